@@ -1,0 +1,44 @@
+"""Writing a file so that readers see either its old content or all of the new."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+
+@contextmanager
+def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """Yield a binary stream whose content replaces `path` if the block ends without an error.
+
+    A symbolic link is followed, and a file that is replaced keeps its permissions.
+    """
+    requested = Path(path)
+    if requested.exists() and not requested.is_file():
+        # Renaming over a pipe or a device would destroy it; a directory raises here.
+        with requested.open("wb") as stream:
+            yield stream
+        return
+
+    target = Path(os.path.realpath(requested))
+    temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(6)}.tmp")
+    try:
+        # Unlike tempfile, a plain open honours the umask.
+        stream = temporary.open("xb")
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    try:
+        with stream:
+            with suppress(OSError):
+                shutil.copymode(target, temporary)
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(temporary, target)
+    except BaseException:
+        temporary.unlink(missing_ok=True)
+        raise
