@@ -1,0 +1,1 @@
+"""Benchmarks of invcov against its peers. README.md has the commands."""

@@ -1,0 +1,65 @@
+"""The data matrices of the benchmarks: samples by variables, standardised so that S is a correlation."""
+
+from pathlib import Path
+
+import numpy as np
+import scipy.linalg
+
+_COLUMNS_PER_BLOCK = 4096
+
+
+class MissingDataError(FileNotFoundError):
+    """A real data set is not in the folder given by --data."""
+
+
+def load(name: str, folder: Path | None, *shape: int) -> np.ndarray:
+    """A real problem by its name, or a synthetic one by its name and (p, n)."""
+    if name in _SYNTHETIC:
+        return _SYNTHETIC[name](*shape)
+    if name == "golub":
+        return standardize_in_place(read_arrays(folder, "golub.npz")["X"])
+    if name == "returns":
+        log_prices = np.log(read_arrays(folder, "stocks.npz")["prices"])
+        return standardize_in_place(log_prices[1:] - log_prices[:-1])
+    group = {"control": "healthy", "cancer": "cancer"}[name]
+    prostate = read_arrays(folder, "prostate.npz")
+    return standardize_in_place(prostate["X"][prostate["group"] == group])
+
+
+def read_arrays(folder: Path | None, file_name: str) -> dict[str, np.ndarray]:
+    if folder is None or not (folder / file_name).is_file():
+        raise MissingDataError(f"needs {file_name} in the --data folder")
+    with np.load(folder / file_name) as archive:
+        return dict(archive)
+
+
+def standardize_in_place(X: np.ndarray) -> np.ndarray:
+    """Works by blocks, so that a million variables need no second copy."""
+    X = X.astype(np.float64, copy=False)
+    for start in range(0, X.shape[1], _COLUMNS_PER_BLOCK):
+        block = X[:, start : start + _COLUMNS_PER_BLOCK]
+        mean, deviation = block.mean(axis=0), block.std(axis=0)
+        block -= mean
+        block /= deviation
+    return X
+
+
+def band(p: int, n: int, seed: int = 0) -> np.ndarray:
+    """Gaussian samples whose precision has 1 on the diagonal and 0.2 on two bands either side."""
+    upper_bands = np.repeat([[0.2], [0.2], [1.0]], p, axis=1)
+    cholesky = scipy.linalg.cholesky_banded(upper_bands)
+    white = np.random.default_rng(seed).standard_normal((p, n))
+    variables = scipy.linalg.solve_banded((0, 2), cholesky, white, overwrite_b=True)
+    return standardize_in_place(variables.T)
+
+
+def chain(p: int, n: int, seed: int = 0, correlation: float = 0.5) -> np.ndarray:
+    """Each variable is its predecessor plus noise, so the precision is tridiagonal."""
+    variables = np.random.default_rng(seed).standard_normal((p, n))
+    variables[1:] *= np.sqrt(1 - correlation**2)
+    for j in range(p - 1):
+        variables[j + 1] += correlation * variables[j]
+    return standardize_in_place(variables.T)
+
+
+_SYNTHETIC = {"band": band, "chain": chain}
