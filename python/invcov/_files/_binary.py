@@ -1,0 +1,128 @@
+"""Reading NumPy, Parquet and Excel files."""
+
+from __future__ import annotations
+
+import csv
+import importlib
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from ._delimited import read_delimited
+from ._grid import Grid, grid_from_frame, numbered_cell
+from ._numbers import clean_text, is_number
+
+_SAMPLE_ROWS = 200
+
+
+def read_npy(data: bytes) -> Grid:
+    with _reading("a .npy array of numbers"):
+        array = np.load(io.BytesIO(data), allow_pickle=False)
+    if array.dtype.names and array.ndim == 1:
+        import pandas as pd
+
+        with _reading("a .npy table"):
+            frame = pd.DataFrame(array.astype(array.dtype.newbyteorder("=")))
+        return grid_from_frame(frame, list(array.dtype.names), None, numbered_cell)
+    if array.ndim != 2 or array.dtype.kind not in "fiub":
+        raise ValueError(f"need a matrix of real numbers, but found {array.dtype} of shape {array.shape}")
+    numbers = array.astype(np.float64, copy=False)
+    is_text = np.zeros(array.shape, dtype=bool)
+    return Grid(numbers, is_text, None, lambda row, column: f"{numbers[row, column]:.15g}", numbered_cell)
+
+
+def read_parquet(data: bytes, decimal: str | None) -> Grid:
+    import pandas as pd
+
+    _require("pyarrow", "Parquet")
+    with _reading("Parquet"):
+        frame = pd.read_parquet(io.BytesIO(data), engine="pyarrow")
+    header = [clean_text(str(name)) for name in frame.columns]
+    if not isinstance(frame.index, pd.RangeIndex):
+        # A first column without a name is how the other formats mark row names.
+        frame = pd.concat([pd.Series(frame.index.to_flat_index()), frame.reset_index(drop=True)], axis=1)
+        header = ["", *header]
+    return grid_from_frame(frame, header, decimal, numbered_cell)
+
+
+def read_xlsx(
+    data: bytes, sheet: str | int | None, decimal: str | None, header: bool | None, notes: list[str]
+) -> Grid:
+    """Turn a sheet into text, so that titles, headers and numbers stored as text are found as in CSV."""
+    openpyxl = _require("openpyxl", ".xlsx")
+    with _reading("an .xlsx workbook"):
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        sheets = {page.title: page for page in book.worksheets}
+        for page in sheets.values():
+            # Some programs declare a wrong size.
+            page.reset_dimensions()
+        tables = [name for name, page in sheets.items() if page.sheet_state == "visible" and _has_table(page)]
+    title = _choose_sheet(list(sheets), tables, sheet)
+    if len(sheets) > 1:
+        notes.append(f"read sheet {title!r}")
+    with _reading("an .xlsx workbook"):
+        rows = list(sheets[title].iter_rows(values_only=True))
+
+    width = max(map(len, rows), default=0)
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
+        [_cell_text(cell, decimal) for cell in row] + [""] * (width - len(row)) for row in rows
+    )
+
+    def name_cell(line: int, column: int) -> str:
+        return f"cell {openpyxl.utils.get_column_letter(column + 1)}{line}"
+
+    return read_delimited(text.getvalue().split("\n"), "\t", decimal, header, notes, name_cell)
+
+
+def _cell_text(cell: Any, decimal: str | None) -> str:
+    if isinstance(cell, float):
+        return repr(cell).replace(".", decimal or ".")
+    return "" if cell is None else " ".join(str(cell).split())
+
+
+def _has_table(page: Any) -> bool:
+    rows = islice(page.iter_rows(values_only=True, max_col=_SAMPLE_ROWS), _SAMPLE_ROWS)
+    return sum(sum(is_number(str(cell)) for cell in row if cell is not None) >= 2 for row in rows) >= 2
+
+
+def _choose_sheet(titles: list[str], tables: list[str], sheet: str | int | None) -> str:
+    if sheet is None:
+        if len(tables) > 1:
+            raise ValueError(
+                f"several sheets hold tables ({', '.join(map(repr, tables))}); choose with --sheet"
+            )
+        if not titles:
+            raise ValueError("the workbook has no sheets")
+        return (tables or titles)[0]
+    if str(sheet) in titles:
+        return str(sheet)
+    if str(sheet).isdecimal() and 1 <= int(sheet) <= len(titles):
+        return titles[int(sheet) - 1]
+    raise ValueError(f"no sheet {sheet!r}; --sheet takes {', '.join(map(repr, titles))} or a number from 1")
+
+
+def _require(package: str, kind: str) -> ModuleType:
+    try:
+        return importlib.import_module(package)
+    except ImportError:
+        raise ValueError(f"reading {kind} files needs {package}: pip install 'invcov[files]'") from None
+
+
+@contextmanager
+def _reading(kind: str) -> Iterator[None]:
+    """Damaged files make these libraries raise nearly any exception, and styles make them warn."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise ValueError(f"cannot be read as {kind} ({error})") from None
