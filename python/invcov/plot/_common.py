@@ -1,0 +1,71 @@
+"""What the plots share: axes, colours, names and the edges of a fit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .._fit import Fit
+
+# Red and blue stay apart under the common kinds of colour blindness.
+POSITIVE = "#c0392b"
+NEGATIVE = "#2166ac"
+NEUTRAL = "#404040"
+
+
+def axes_or_new(ax: Axes | None, size: tuple[float, float]) -> Axes:
+    if ax is not None:
+        return ax
+    try:
+        import matplotlib.pyplot as plt
+    except ImportError as error:
+        raise ImportError(
+            "plotting needs matplotlib, from the plot extra: pip install 'invcov[plot]'"
+        ) from error
+    return plt.figure(figsize=size, layout="constrained").add_subplot()
+
+
+def edges_of(fit: Fit) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
+    """Return the rows, columns and partial correlations of the pairs above the diagonal."""
+    if fit.precision is None:
+        raise ValueError("this fit holds only some columns, so it has no network to plot")
+    upper = sp.triu(fit.partial_correlation(), k=1, format="coo")
+    drawable = np.isfinite(upper.data) & (upper.data != 0)
+    return upper.row[drawable].astype(np.int64), upper.col[drawable].astype(np.int64), upper.data[drawable]
+
+
+def size_of(fit: Fit) -> int:
+    precision: Any = fit.precision
+    return int(precision.shape[0])
+
+
+def name_of(fit: Fit, variable: int) -> str:
+    return literal(variable if fit.names is None else fit.names[variable])
+
+
+def literal(label: object) -> str:
+    """Shorten a label, and keep matplotlib from reading it as mathematics."""
+    text = str(label)
+    return (text if len(text) <= 28 else text[:27] + "\N{HORIZONTAL ELLIPSIS}").replace("$", r"\$")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def title_of(fit: Fit) -> str:
+    alpha = "" if fit.alpha is None else f", alpha = {fit.alpha:.3g}"
+    return f"{fit.method}{alpha}: {counted(fit.n_edges, 'edge')} among {counted(size_of(fit), 'variable')}"
+
+
+def as_limit(value: Any, name: str, minimum: int) -> int:
+    """Return `value` as an int. Whole floats count, because R passes 5 as 5.0."""
+    if not isinstance(value, int | float | np.integer) or not float(value).is_integer() or value < minimum:
+        raise ValueError(f"{name} must be an integer of at least {minimum}, not {value!r}")
+    return int(value)
