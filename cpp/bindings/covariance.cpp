@@ -1,0 +1,72 @@
+#include "conversions.hpp"
+#include "covariance/kendall.hpp"
+#include "covariance/state.hpp"
+#include "linalg/cholesky.hpp"
+
+namespace invcov::bindings {
+
+using detail::Run;
+
+void bind_covariance(py::module_& module) {
+  py::class_<CovarianceOptions>(module, "CovarianceOptions")
+      .def(py::init([](const Control& control) { return CovarianceOptions{control}; }),
+           py::keep_alive<1, 2>())
+      .def_readwrite("ridge", &CovarianceOptions::ridge)
+      .def_readwrite("standardize", &CovarianceOptions::standardize)
+      .def_readwrite("assume_centered", &CovarianceOptions::assume_centered)
+      .def_readwrite("isolate_constants", &CovarianceOptions::isolate_constants)
+      .def_readwrite("threshold", &CovarianceOptions::threshold)
+      .def_readwrite("n_samples", &CovarianceOptions::n_samples);
+
+  py::class_<Covariance>(module, "Covariance")
+      .def_static("from_data", &Covariance::from_data, WithoutGil())
+      .def_static("from_data_in_form", &detail::covariance_from_data, WithoutGil())
+      .def_static("from_dense",
+                  py::overload_cast<MatrixView, const CovarianceOptions&>(&Covariance::from_matrix),
+                  WithoutGil())
+      .def_static("from_sparse",
+                  py::overload_cast<const SparseMatrix&, const CovarianceOptions&>(&Covariance::from_matrix),
+                  WithoutGil())
+      .def("diagonal",
+           [](const Covariance& self) {
+             return py::array_t<double>(self.size(), self.state().form->diagonal().data());
+           })
+      .def("units",
+           [](const Covariance& self) { return py::array_t<double>(self.size(), self.state().units.data()); })
+      .def(
+          "products",
+          [](const Covariance& self, const Control& control, SparseMatrix estimate) {
+            Run run(control);
+            return detail::sample_products(run, self, std::move(estimate));
+          },
+          WithoutGil())
+      .def("multiply", [](const Covariance& self,
+                          const py::array_t<double, py::array::c_style | py::array::forcecast>& vector) {
+        if (vector.size() != self.size()) throw py::value_error("the vector has the wrong length");
+        py::array_t<double> product(self.size());
+        self.state().form->multiply_all(Eigen::Map<const detail::Matrix>(vector.data(), self.size(), 1),
+                                        Eigen::Map<detail::Matrix>(product.mutable_data(), self.size(), 1));
+        return product;
+      });
+
+  module.def("kendall_tau", [](const Control& control, MatrixView data) {
+    py::array_t<double> tau({data.cols, data.cols});
+    Eigen::Map<detail::Matrix> out(tau.mutable_data(), data.cols, data.cols);
+    {
+      const py::gil_scoped_release release;
+      Run run(control);
+      detail::kendall_tau(run, data, out);
+    }
+    return tau;
+  });
+  module.def(
+      "log_determinant",
+      [](const Control& control, const SparseMatrix& matrix) {
+        Run run(control);
+        detail::check_layout(matrix, matrix.cols, matrix.cols, "the estimate");
+        return detail::log_determinant(run, matrix);
+      },
+      WithoutGil());
+}
+
+}  // namespace invcov::bindings

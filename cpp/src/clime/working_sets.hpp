@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+
+#include "clime/simplex.hpp"
+
+namespace invcov::detail {
+
+/// One column on its way to a solution that holds for all p rows.
+struct ColumnTask {
+  Index column = 0;
+  Indices variables;  ///< The working set, increasing. It may be seeded; the rest is filled in.
+  /// An optimal solution of the whole column for a larger alpha, if one is known.
+  std::optional<ColumnSolution> start;
+  ColumnSolution solution;
+};
+
+struct SimplexLimits {
+  Index max_pivots;
+  double tolerance;
+};
+
+/// Solves CLIME columns exactly. Each pivots on a small working set; then all are checked against every
+/// row by one matrix product, which also finds the rows and variables to add. Where p is small the
+/// working set is everything and there is nothing to check.
+class ExactColumns {
+ public:
+  ExactColumns(const Form& form, const Weights& weights, SimplexLimits limits);
+
+  /// On return each solution's residual covers all rows. It is infinite if the run became overdue.
+  void solve(Run& run, double alpha, std::vector<ColumnTask>& tasks);
+
+ private:
+  enum class Step { kPivot, kCheckPrimal, kCheckDual, kDone };
+
+  void seed(ColumnTask& task) const;
+  void pivot(Run& run, double alpha, const std::vector<ColumnTask*>& tasks);
+  ColumnRequest request_for(const ColumnTask& task, Step step, double alpha) const;
+  Step review(const Run& run, ColumnTask& task, Step step, double alpha, const Scan& scan) const;
+
+  const Form& form_;
+  const Weights& weights_;
+  SimplexLimits limits_;
+  Indices everything_;
+  Matrix correlation_;
+};
+
+}  // namespace invcov::detail

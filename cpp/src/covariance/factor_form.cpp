@@ -1,0 +1,197 @@
+// S = F'F + diag(shift), never formed. Scans run in single precision, with a bound on the rounding.
+#include <cfloat>
+#include <mutex>
+
+#include "covariance/form.hpp"
+#include "covariance/tiled_scan.hpp"
+#include "linalg/blas.hpp"
+#include "linalg/kernels.hpp"
+#include "linalg/memory.hpp"
+
+namespace invcov::detail {
+namespace {
+
+using Single = Eigen::MatrixXf;
+
+// Calls visit(a, b) for each position with first[a] == second[b] in two increasing lists.
+template <typename Visit>
+void for_each_common(IndexSpan first, IndexSpan second, Visit visit) {
+  for (Index a = 0, b = 0; a < first.size() && b < second.size();) {
+    if (first[a] == second[b]) visit(a, b);
+    first[a] < second[b] ? ++a : ++b;
+  }
+}
+
+// The given columns: a view if they are consecutive, else a copy in `storage`.
+template <typename Dense>
+Eigen::Ref<const Dense> columns_of(const Dense& matrix, IndexSpan cols, Dense& storage) {
+  const auto apart = [](Index a, Index b) { return b != a + 1; };
+  if (cols.size() > 0 && std::adjacent_find(cols.begin(), cols.end(), apart) == cols.end()) {
+    return matrix.middleCols(cols[0], cols.size());
+  }
+  storage.resize(matrix.rows(), cols.size());
+  for (Index k = 0; k < cols.size(); ++k) storage.col(k) = matrix.col(cols[k]);
+  return storage;
+}
+
+// Vectors in single precision, divided by `unit` so that none overflows.
+struct Rounded {
+  Single values;
+  Vector norms;  // Of the exact vectors, with room for what underflows.
+  double unit = 1;
+};
+
+// `make(j, out)` writes vector j, whose norm is at most `largest_norm`.
+template <typename Make>
+Rounded round_vectors(Run& run, Index rows, Index count, double largest_norm, Make make) {
+  Rounded rounded{large_matrix<Single>(rows, count), Vector(count), largest_norm > 0 ? largest_norm : 1};
+  run.parallel_pieces(count, 256, [&](Index first, Index number) {
+    Vector exact(rows);
+    for (Index j = first; j < first + number; ++j) {
+      make(j, exact);
+      exact /= rounded.unit;
+      rounded.values.col(j) = exact.cast<float>();
+      rounded.norms[j] = rounded.unit * (exact.norm() + 1e-15);
+    }
+  });
+  return rounded;
+}
+
+class FactorForm final : public Form {
+ public:
+  FactorForm(Matrix factor, Vector shift)
+      : Form(factor.colwise().squaredNorm().transpose() + shift),
+        factor_(std::move(factor)),
+        shift_(std::move(shift)),
+        deviations_(diagonal().cwiseSqrt()) {}
+
+  void block(IndexSpan rows, IndexSpan cols, MatrixRef out) const override {
+    if (cols.size() < 6 || rows.size() < 24) {
+      for (Index k = 0; k < cols.size(); ++k) project(rows, factor_.col(cols[k]).data(), out.col(k).data());
+    } else {
+      Matrix left, right;
+      gemm(Op::kTransposed, columns_of(factor_, rows, left), Op::kPlain, columns_of(factor_, cols, right),
+           out);
+    }
+    for (Index k = 0; k < cols.size(); ++k) {
+      const Index* same = std::lower_bound(rows.begin(), rows.end(), cols[k]);
+      if (same != rows.end() && *same == cols[k]) out(same - rows.begin(), k) = diagonal()[cols[k]];
+    }
+  }
+
+  void multiply(IndexSpan rows, IndexSpan support, const double* values, double* out) const override {
+    Vector image(samples());
+    combine(support, values, image);
+    project(rows, image.data(), out);
+    for_each_common(rows, support, [&](Index a, Index b) { out[a] += shift_[rows[a]] * values[b]; });
+  }
+
+  void multiply_all(ConstMatrixRef vectors, MatrixRef out) const override {
+    Matrix images(samples(), vectors.cols());
+    multiply_adaptively(factor_, vectors, images);
+    out.noalias() = shift_.asDiagonal() * vectors;
+    gemm(Op::kTransposed, factor_, Op::kPlain, images, out, 1, 1);
+  }
+
+  Scan scan_pairs(Run& run, const PairRequest& request) const override {
+    const Rounded& data = rounded_factor(run);
+    if (!request.estimate) return scan_pairs_by_tiles(run, product(data, data), request);
+
+    const SparseMatrix& estimate = *request.estimate;
+    const Rounded images = round_images(run, size(), [&](Index j) {
+      return std::make_pair(support(estimate, j), column_values(estimate, j));
+    });
+    TiledProduct<float> symmetric = product(data, images);
+    symmetric.unit /= 2;
+    symmetric.row_error.col(1) = images.norms;
+    symmetric.col_error.col(1) = rounding() * data.norms;
+    symmetric.fill = [&](Index first_row, IndexSpan cols, Eigen::Ref<Single> tile) {
+      add_product(data, images, first_row, cols, tile, 0);
+      add_product(images, data, first_row, cols, tile, 1);
+    };
+    return scan_pairs_by_tiles(run, symmetric, request);
+  }
+
+  std::vector<Scan> scan_columns(Run& run, const std::vector<ColumnRequest>& requests) const override {
+    const Rounded images = round_images(run, length(requests), [&](Index j) {
+      return std::make_pair(IndexSpan(requests[j].vector->indices), requests[j].vector->values.data());
+    });
+    return scan_columns_by_tiles(run, product(rounded_factor(run), images), requests);
+  }
+
+  bool is_known_semidefinite() const override { return true; }
+  bool is_semidefinite(Run&) const override { return true; }
+  const Matrix* factor() const override { return &factor_; }
+
+ private:
+  Index samples() const { return factor_.rows(); }
+
+  // The relative error of a dot product, or of half a sum of two, in any order of summation.
+  double rounding() const { return static_cast<double>(samples() + 4) * FLT_EPSILON * 0.6; }
+
+  void combine(IndexSpan support, const double* values, Vector& image) const {
+    kernels().combine(samples(), factor_.data(), samples(), support.begin(), values, support.size(),
+                      image.data());
+  }
+
+  void project(IndexSpan rows, const double* image, double* out) const {
+    kernels().dots(samples(), factor_.data(), samples(), rows.begin(), rows.size(), image, out);
+  }
+
+  const Rounded& rounded_factor(Run& run) const {
+    const std::lock_guard<std::mutex> lock(rounding_mutex_);
+    if (rounded_.norms.size() == 0) {
+      rounded_ = round_vectors(run, samples(), size(), deviations_.maxCoeff(),
+                               [&](Index j, Vector& out) { out = factor_.col(j); });
+    }
+    return rounded_;
+  }
+
+  // F times sparse vectors, where column(j) gives the support and values of vector j.
+  template <typename Column>
+  Rounded round_images(Run& run, Index count, Column column) const {
+    double largest_norm = 0;
+    for (Index j = 0; j < count; ++j) {
+      const auto [support, values] = column(j);
+      double norm = 0;
+      for (Index k = 0; k < support.size(); ++k) norm += std::abs(values[k]) * deviations_[support[k]];
+      largest_norm = std::max(largest_norm, norm);
+    }
+    return round_vectors(run, samples(), count, largest_norm,
+                         [&](Index j, Vector& out) { combine(column(j).first, column(j).second, out); });
+  }
+
+  static void add_product(const Rounded& left, const Rounded& right, Index first_row, IndexSpan cols,
+                          Eigen::Ref<Single> tile, float keep) {
+    Single storage;
+    gemm_single(Op::kTransposed, left.values.middleCols(first_row, tile.rows()), Op::kPlain,
+                columns_of(right.values, cols, storage), tile, 1, keep);
+  }
+
+  TiledProduct<float> product(const Rounded& left, const Rounded& right) const {
+    TiledProduct<float> result;
+    result.fill = [&left, &right](Index first_row, IndexSpan cols, Eigen::Ref<Single> tile) {
+      add_product(left, right, first_row, cols, tile, 0);
+    };
+    result.unit = left.unit * right.unit;
+    result.row_error.setZero(left.norms.size(), 2);
+    result.col_error.setZero(right.norms.size(), 2);
+    result.row_error.col(0) = left.norms;
+    result.col_error.col(0) = rounding() * right.norms;
+    return result;
+  }
+
+  Matrix factor_;
+  Vector shift_;
+  Vector deviations_;
+  mutable std::mutex rounding_mutex_;
+  mutable Rounded rounded_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Form> make_factor_form(Matrix factor, Vector shift) {
+  return std::make_shared<FactorForm>(std::move(factor), std::move(shift));
+}
+
+}  // namespace invcov::detail

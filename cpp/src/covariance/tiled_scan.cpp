@@ -1,0 +1,166 @@
+#include "covariance/tiled_scan.hpp"
+
+#include <algorithm>
+#include <cfloat>
+
+#include "linalg/kernels.hpp"
+
+namespace invcov::detail {
+namespace {
+
+Index find_above(Index size, const double* values, double threshold, Index* found) {
+  return kernels().find_above(size, values, threshold, found);
+}
+
+Index find_above(Index size, const float* values, double threshold, Index* found) {
+  const double rounded_down = std::clamp(threshold * (1 - FLT_EPSILON) - FLT_MIN, -1.0, double{FLT_MAX});
+  return kernels().find_above_single(size, values, static_cast<float>(rounded_down), found);
+}
+
+Index tile_side(Index size) { return size > 4000 ? 512 : 256; }
+
+// One thread's tile, and the search through it.
+template <typename Scalar>
+class TileSearch {
+ public:
+  explicit TileSearch(const TiledProduct<Scalar>& product) : product_(product) {}
+
+  void load(Index first_row, Index rows, IndexSpan cols) {
+    if (tile_.rows() < rows || tile_.cols() < cols.size()) {
+      tile_.resize(std::max(rows, tile_.rows()), std::max(cols.size(), tile_.cols()));
+      found_.resize(tile_.rows());
+    }
+    first_row_ = first_row;
+    rows_ = rows;
+    worst_row_error_ = product_.row_error.middleRows(first_row, rows).colwise().maxCoeff();
+    product_.fill(first_row, cols, tile_.topLeftCorner(rows, cols.size()));
+  }
+
+  /// Calls offer(row, bound) for at least those entries of the tile's column `k`, which is column `col`
+  /// of the product, whose bound exceeds `level`.
+  template <typename Offer>
+  void search(Index k, Index col, double level, const Weights* weights, Index weight_column, Offer offer) {
+    Scalar* values = tile_.col(k).data();
+    const auto bound = [&](Index row) {
+      return product_.unit * std::abs(values[row - first_row_]) +
+             product_.row_error.row(row).dot(product_.col_error.row(col));
+    };
+    IndexSpan listed(nullptr, 0);
+    if (weights) listed = support(weights->listed(), weight_column);
+    const Index* const first_listed = std::lower_bound(listed.begin(), listed.end(), first_row_);
+    const Index* last_listed = first_listed;
+    for (; last_listed != listed.end() && *last_listed < first_row_ + rows_; ++last_listed) {
+      const double weight = column_values(weights->listed(), weight_column)[last_listed - listed.begin()];
+      if (weight > 0) offer(*last_listed, bound(*last_listed) / weight);
+    }
+    const double threshold = (level - worst_row_error_.dot(product_.col_error.row(col))) / product_.unit;
+    const Index count = find_above(rows_, values, threshold, found_.data());
+    for (Index m = 0; m < count; ++m) {
+      const Index row = first_row_ + found_[m];
+      if (!std::binary_search(first_listed, last_listed, row)) offer(row, bound(row));
+    }
+  }
+
+ private:
+  const TiledProduct<Scalar>& product_;
+  Tile<Scalar> tile_;
+  Indices found_;
+  Index first_row_ = 0;
+  Index rows_ = 0;
+  Eigen::RowVector2d worst_row_error_;
+};
+
+}  // namespace
+
+PairFilter::PairFilter(const PairRequest& request, Index size)
+    : groups_(request.groups),
+      scanned_(request.touching ? *request.touching : index_range(size)),
+      is_scanned_(size, false) {
+  for (const Index variable : scanned_) is_scanned_[variable] = true;
+}
+
+template <typename Scalar>
+Scan scan_pairs_by_tiles(Run& run, const TiledProduct<Scalar>& product, const PairRequest& request) {
+  const Index size = product.row_error.rows(), side = tile_side(size);
+  const PairFilter filter(request, size);
+  const IndexSpan scanned(filter.scanned());
+  const Index across = ceil_div(scanned.size(), side), down = ceil_div(size, side);
+  const bool triangle = scanned.size() == size;
+
+  std::vector<Collector> collectors(run.threads(), Collector(request.level, request.capacity));
+  std::vector<TileSearch<Scalar>> searches(run.threads(), TileSearch<Scalar>(product));
+  const Index tiles = triangle ? down * (down + 1) / 2 : down * across;
+  run.begin_stage("scanning pairs", static_cast<double>(tiles) / static_cast<double>(request.parts));
+  run.parallel_for(down * across, [&](Index task, int worker) {
+    const Index tile_row = task % down, tile_col = task / down;
+    if ((triangle && tile_row > tile_col) || (tile_row + tile_col) % request.parts != request.part) return;
+    Collector& collector = collectors[worker];
+    if (run.overdue()) return collector.abandon();
+    const IndexSpan cols = scanned.slice(tile_col * side, side);
+    searches[worker].load(tile_row * side, std::min(side, size - tile_row * side), cols);
+    for (Index k = 0; k < cols.size(); ++k) {
+      searches[worker].search(k, cols[k], collector.level(), request.weights, cols[k],
+                              [&](Index row, double bound) { filter.offer(collector, row, cols[k], bound); });
+    }
+    run.advance();
+  });
+  for (std::size_t k = 1; k < collectors.size(); ++k) collectors[0].merge(collectors[k]);
+  return collectors[0].finish();
+}
+
+template <typename Scalar>
+std::vector<Scan> scan_columns_by_tiles(Run& run, const TiledProduct<Scalar>& product,
+                                        const std::vector<ColumnRequest>& requests) {
+  const Index size = product.row_error.rows(), side = tile_side(size), count = length(requests);
+  if (count == 0) return {};
+  const Indices all = index_range(count);
+  // Even groups of columns keep tiles wide; the rows are cut only as far as the threads need.
+  const Index across = ceil_div(count, side), width = ceil_div(count, across), down = ceil_div(size, side);
+  const Index strips = std::min(down, run.threads() * ceil_div(4, across));
+
+  std::vector<Collector> collectors;
+  for (Index strip = 0; strip < strips; ++strip) {
+    for (const ColumnRequest& request : requests) collectors.emplace_back(request.level, request.capacity);
+  }
+  std::vector<TileSearch<Scalar>> searches(run.threads(), TileSearch<Scalar>(product));
+  run.parallel_for(ceil_div(count, width) * strips, [&](Index task, int worker) {
+    const Index strip = task % strips;
+    const IndexSpan cols = IndexSpan(all).slice(task / strips * width, width);
+    for (Index tile_row = strip; tile_row < down; tile_row += strips) {
+      run.poll();
+      if (run.overdue()) {
+        for (const Index col : cols) collectors[strip * count + col].abandon();
+        return;
+      }
+      searches[worker].load(tile_row * side, std::min(side, size - tile_row * side), cols);
+      for (Index k = 0; k < cols.size(); ++k) {
+        const ColumnRequest& request = requests[cols[k]];
+        const Indices& known = *request.known_rows;
+        Collector& collector = collectors[strip * count + cols[k]];
+        searches[worker].search(k, cols[k], collector.level(), request.weights, request.weight_column,
+                                [&](Index row, double bound) {
+                                  if (bound <= collector.level()) return;
+                                  if (std::binary_search(known.begin(), known.end(), row)) return;
+                                  collector.offer(row, 0, bound);
+                                });
+      }
+    }
+  });
+  std::vector<Scan> scans(count);
+  run.parallel_pieces(count, 64, [&](Index first, Index number) {
+    for (Index col = first; col < first + number; ++col) {
+      for (Index strip = 1; strip < strips; ++strip) collectors[col].merge(collectors[strip * count + col]);
+      scans[col] = collectors[col].finish();
+    }
+  });
+  return scans;
+}
+
+template Scan scan_pairs_by_tiles(Run&, const TiledProduct<float>&, const PairRequest&);
+template Scan scan_pairs_by_tiles(Run&, const TiledProduct<double>&, const PairRequest&);
+template std::vector<Scan> scan_columns_by_tiles(Run&, const TiledProduct<float>&,
+                                                 const std::vector<ColumnRequest>&);
+template std::vector<Scan> scan_columns_by_tiles(Run&, const TiledProduct<double>&,
+                                                 const std::vector<ColumnRequest>&);
+
+}  // namespace invcov::detail

@@ -1,0 +1,129 @@
+#include "dtrace/sieve.hpp"
+
+namespace invcov::detail {
+namespace {
+
+// The level that a full scan aims for, as a part of alpha, if the candidates fit.
+constexpr double kScanDepth = 0.5;
+
+double step_length(const Form& form, const SparseMatrix& from, const SparseMatrix& to, Index j,
+                   SparseVector& step, std::vector<double>& product) {
+  step.indices.clear();
+  step.values.clear();
+  for (Index a = from.starts[j], b = to.starts[j]; a < from.starts[j + 1] || b < to.starts[j + 1];) {
+    const Index old_row = a < from.starts[j + 1] ? from.indices[a] : form.size();
+    const Index new_row = b < to.starts[j + 1] ? to.indices[b] : form.size();
+    const double change =
+        (new_row <= old_row ? to.values[b++] : 0) - (old_row <= new_row ? from.values[a++] : 0);
+    if (change != 0) step.push_back(std::min(old_row, new_row), change);
+  }
+  if (step.indices.empty()) return 0;
+  product.resize(step.values.size());
+  form.multiply(step.indices, step.indices, step.values.data(), product.data());
+  double squared = 0, gross = 0;
+  for (Index k = 0; k < length(product); ++k) {
+    squared += step.values[k] * product[k];
+    gross += std::abs(step.values[k]) * std::sqrt(form.diagonal()[step.indices[k]]);
+  }
+  // S is semidefinite only to rounding, or to the slack of its test.
+  const double slack = form.is_known_semidefinite() ? 1e-13 : 4 * kSemidefiniteSlack;
+  return std::sqrt(std::max(squared, 0.0) + slack * gross * gross);
+}
+
+}  // namespace
+
+Sieve::Sieve(const Form& form, const Weights& weights)
+    : form_(form),
+      weights_(weights),
+      deviations_(form.diagonal().cwiseSqrt()),
+      travel_(Vector::Zero(form.size())),
+      travel_at_scan_(travel_),
+      capacity_(std::max<Index>(16 * form.size(), 20000)) {}
+
+void Sieve::move_to(Run& run, SparseMatrix estimate) {
+  if (level_ < kInfinity) {
+    run.parallel_pieces(form_.size(), 128, [&](Index first, Index count) {
+      SparseVector step;
+      std::vector<double> product;
+      for (Index j = first; j < first + count; ++j)
+        travel_[j] += step_length(form_, estimate_, estimate, j, step, product);
+    });
+  }
+  estimate_ = std::move(estimate);
+}
+
+Indices Sieve::unsure_columns(double alpha) const {
+  const double room = (alpha - level_) * weights_.lightest() / deviations_.maxCoeff();
+  Indices columns;
+  for (Index j = 0; j < form_.size(); ++j) {
+    if (!(travel_[j] - travel_at_scan_[j] <= room)) columns.push_back(j);
+  }
+  return columns;
+}
+
+bool Sieve::scan_where_unsure(Run& run, double alpha) {
+  Indices columns = unsure_columns(alpha);
+  if (columns.empty()) return false;
+  // A column costs twice its share of a full scan, which also resets the level.
+  const bool full =
+      5 * length(columns) > 2 * form_.size() || length(candidates_) > 4 * capacity_ + estimate_.nonzeros();
+  if (full && level_ > alpha && level_ < kInfinity && travel_ == travel_at_scan_) capacity_ *= 2;
+  PairRequest request{&estimate_, &weights_, full ? kScanDepth * alpha : level_,
+                      capacity_ + estimate_.nonzeros()};
+  if (!full) request.touching = &columns;
+  const Scan scan = form_.scan_pairs(run, request);
+
+  level_ = scan.level;
+  if (full) {
+    candidates_.clear();
+    travel_.setZero();
+    travel_at_scan_.setZero();
+  }
+  for (const Index j : columns) travel_at_scan_[j] = travel_[j];
+  // The scan says nothing of the estimate's own pairs, so they become candidates without a bound.
+  std::vector<Candidate> own, found;
+  for_each_entry(estimate_, [&](Index i, Index j, double) {
+    if (i < j)
+      own.push_back(
+          {{static_cast<std::int32_t>(i), static_cast<std::int32_t>(j), kInfinity}, weights_.at(i, j)});
+  });
+  for (const Hit& hit : scan.hits) {
+    const double weight = weights_.at(hit.row, hit.col);
+    found.push_back({{hit.row, hit.col, hit.bound * weight - drift(hit)}, weight});
+  }
+  merge_candidates(std::move(found));
+  merge_candidates(std::move(own));
+  return true;
+}
+
+void Sieve::merge_candidates(std::vector<Candidate> fresh) {
+  std::vector<Candidate> merged;
+  merged.reserve(fresh.size() + candidates_.size());
+  // set_union takes a common pair from its first range.
+  std::set_union(fresh.begin(), fresh.end(), candidates_.begin(), candidates_.end(),
+                 std::back_inserter(merged), [](const Candidate& a, const Candidate& b) {
+                   return a.pair.col != b.pair.col ? a.pair.col < b.pair.col : a.pair.row < b.pair.row;
+                 });
+  candidates_ = std::move(merged);
+}
+
+Entries Sieve::violators(Run& run, double alpha, const WorkingSet& set) {
+  Entries pairs;
+  std::vector<Candidate*> suspects;
+  for (Candidate& candidate : candidates_) {
+    const Hit& pair = candidate.pair;
+    if (pair.bound + drift(pair) <= alpha * candidate.weight || set.contains(pair.row, pair.col)) continue;
+    pairs.push_back({pair.row, pair.col, 0});
+    suspects.push_back(&candidate);
+  }
+  evaluate_pairs(run, form_, estimate_, pairs);
+  Entries found;
+  for (Index k = 0; k < length(pairs); ++k) {
+    const double gradient = std::abs(pairs[k].value), violation = gradient - alpha * suspects[k]->weight;
+    suspects[k]->pair.bound = gradient - drift(suspects[k]->pair);
+    if (violation > 0) found.push_back({pairs[k].row, pairs[k].col, violation});
+  }
+  return found;
+}
+
+}  // namespace invcov::detail

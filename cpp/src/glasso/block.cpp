@@ -1,0 +1,75 @@
+#include "glasso/block.hpp"
+
+#include "linalg/text.hpp"
+#include "solver/solver.hpp"
+
+namespace invcov::detail {
+
+GlassoBlock::GlassoBlock(Run& run, const Form& form, const Weights& weights, Indices variables, double alpha,
+                         const Vector& diagonal_penalty)
+    : variables_(std::move(variables)),
+      total_size_(form.size()),
+      alpha_(alpha),
+      unlisted_weight_(weights.unlisted()),
+      has_unpenalized_pairs_(alpha == 0 || !weights.unpenalized().empty()),
+      has_forced_zeros_(weights.forces_zeros()),
+      is_known_semidefinite_(form.is_known_semidefinite()),
+      scale_(form.diagonal()(variables_).cwiseSqrt().cwiseInverse()),
+      weights_(submatrix(weights.listed(), variables_)),
+      covariance_(scaled_block(run, form, variables_, scale_)) {
+  covariance_.diagonal() = 1 + diagonal_penalty(variables_).array() * scale_.array().square();
+}
+
+void GlassoBlock::penalties(Index j, Vector& out) const {
+  out = (Weights::penalty(alpha_, unlisted_weight_) * scale_[j]) * scale_;
+  for (Index k = weights_.starts[j]; k < weights_.starts[j + 1]; ++k) {
+    const Index i = weights_.indices[k];
+    out[i] = Weights::penalty(alpha_, weights_.values[k]) * scale_[i] * scale_[j];
+  }
+  out[j] = kInfinity;
+}
+
+double GlassoBlock::linear_objective(const SparseMatrix& precision) const {
+  double sum = 0;
+  for_each_entry(precision, [&](Index i, Index j, double value) {
+    sum += covariance_(i, j) * value + (i == j ? 0 : penalty(i, j) * std::abs(value));
+  });
+  return sum;
+}
+
+void GlassoBlock::refuse_if_unbounded(const SparseMatrix& direction) const {
+  double trace = 0, fit = 0, weighted_norm = 0;
+  for_each_entry(direction, [&](Index i, Index j, double value) {
+    fit += covariance_(i, j) * value;
+    if (i == j) trace += value;
+    if (i != j)
+      weighted_norm += value_at(weights_, i, j, unlisted_weight_) * scale_[i] * scale_[j] * std::abs(value);
+  });
+  if (!(fit + alpha_ * weighted_norm <= 1e-13 * trace)) return;
+
+  const SparseMatrix global = from_triangle(total_size_, to_global(direction));
+  const bool indefinite = fit < -kSemidefiniteSlack * trace;
+  const double min_alpha = weighted_norm > 0 ? std::max(-fit / weighted_norm, alpha_) : kInfinity;
+  const std::string remedy =
+      min_alpha < kInfinity ? text("raise alpha above ", min_alpha) : "penalise more of their pairs";
+  throw NoSolution(text("the graphical lasso has no solution at alpha = ", alpha_,
+                        ": the covariance of {} is ", indefinite ? "indefinite" : "singular",
+                        ", and the penalty does not make up for it; ", remedy, ", or add a ridge"),
+                   variables_by_size(global), min_alpha, global);
+}
+
+SparseMatrix GlassoBlock::from_global(const SparseMatrix& precision) const {
+  SparseMatrix local = submatrix(precision, variables_);
+  for_each_entry(local, [&](Index i, Index j, double& value) { value /= scale_[i] * scale_[j]; });
+  return local;
+}
+
+Entries GlassoBlock::to_global(const SparseMatrix& precision) const {
+  Entries upper;
+  for_each_entry(precision, [&](Index i, Index j, double value) {
+    if (i <= j) upper.push_back({variables_[i], variables_[j], value * scale_[i] * scale_[j]});
+  });
+  return upper;
+}
+
+}  // namespace invcov::detail

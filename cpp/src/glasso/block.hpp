@@ -1,0 +1,52 @@
+#pragma once
+
+#include "covariance/form.hpp"
+
+namespace invcov::detail {
+
+/// The graphical lasso on one connected component, rescaled to unit variances so that the tolerance is
+/// absolute. In these units the penalty on the pair (i, j) is alpha w_ij / sqrt(S_ii S_jj).
+class GlassoBlock {
+ public:
+  GlassoBlock(Run& run, const Form& form, const Weights& weights, Indices variables, double alpha,
+              const Vector& diagonal_penalty);
+
+  Index size() const { return covariance_.rows(); }
+  /// The diagonal includes its penalty.
+  const Matrix& covariance() const { return covariance_; }
+
+  /// The penalty on an entry off the diagonal.
+  double penalty(Index i, Index j) const {
+    return Weights::penalty(alpha_, value_at(weights_, i, j, unlisted_weight_)) * scale_[i] * scale_[j];
+  }
+  /// A whole column of penalties. It is infinite on the diagonal, which keeps j out of its own lasso.
+  void penalties(Index j, Vector& out) const;
+  bool is_unpenalized() const { return alpha_ == 0 && !has_forced_zeros_; }
+  bool has_unpenalized_pairs() const { return has_unpenalized_pairs_; }
+  bool is_known_semidefinite() const { return is_known_semidefinite_; }
+
+  /// tr(ST) + the penalty.
+  double linear_objective(const SparseMatrix& precision) const;
+  /// Throws NoSolution if the objective is unbounded along this positive semidefinite direction.
+  void refuse_if_unbounded(const SparseMatrix& direction) const;
+
+  SparseMatrix from_global(const SparseMatrix& precision) const;
+  /// The upper triangle, in the units and numbering of the whole problem.
+  Entries to_global(const SparseMatrix& precision) const;
+  /// What the rescaling takes out of the objective.
+  double objective_offset() const { return -2 * scale_.array().log().sum(); }
+
+ private:
+  Indices variables_;
+  Index total_size_;
+  double alpha_;
+  double unlisted_weight_;
+  bool has_unpenalized_pairs_;
+  bool has_forced_zeros_;
+  bool is_known_semidefinite_;
+  Vector scale_;
+  SparseMatrix weights_;
+  Matrix covariance_;
+};
+
+}  // namespace invcov::detail

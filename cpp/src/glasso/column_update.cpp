@@ -1,0 +1,124 @@
+#include "glasso/column_update.hpp"
+
+#include "linalg/kernels.hpp"
+#include "linalg/lasso.hpp"
+
+namespace invcov::detail {
+namespace {
+
+constexpr double kSmallestSchur = 1e-14;
+
+// vv' for v = e_j - beta.
+SparseMatrix outer_product(Index size, Index j, SparseVector beta) {
+  beta.push_back(j, -1);
+  Entries entries;
+  for (Index a = 0; a < length(beta.indices); ++a) {
+    for (Index b = 0; b <= a; ++b) {
+      entries.push_back({beta.indices[a], beta.indices[b], beta.values[a] * beta.values[b]});
+    }
+  }
+  return from_triangle(size, std::move(entries));
+}
+
+}  // namespace
+
+bool ColumnUpdate::compute(Run& run, const Matrix& dual, Index j, double tolerance, ColumnState& state,
+                           double* out) {
+  block_.penalties(j, penalty_);
+  // An inexact lasso breaks the constraints by its tolerance, which must stay small beside the
+  // Schur complement for the later columns to have room.
+  tolerance = std::max(std::min(tolerance, 0.02 * state.schur), 1e-15);
+  SparseVector beta = state.beta;
+  double schur = solve_lasso(run, dual, j, tolerance, beta, out);
+  if (!(schur >= 0.3 * state.schur)) {
+    block_.refuse_if_unbounded(outer_product(block_.size(), j, beta));
+    schur = approach_constraints(run, dual, j, beta = state.beta, out);
+  }
+  if (!(schur > kSmallestSchur)) return false;
+  state = {std::move(beta), schur};
+  out[j] = dual(j, j);
+  return true;
+}
+
+// Constraints that are widened to hold the old column always leave a positive Schur complement. They
+// are narrowed towards the true ones as far as a fair part of that complement survives.
+double ColumnUpdate::approach_constraints(Run& run, const Matrix& dual, Index j, SparseVector& beta,
+                                          double* out) {
+  const Vector wanted = penalty_;
+  const Vector excess = ((dual.col(j) - block_.covariance().col(j)).cwiseAbs() - wanted).cwiseMax(0);
+  const auto solve_with = [&](double kept_excess) {
+    penalty_ = wanted + kept_excess * excess;
+    return solve_lasso(run, dual, j, 1e-13, beta, out);
+  };
+  const double widest = solve_with(1);
+  for (double narrowing = 1; narrowing > 1e-3; narrowing /= 3) {
+    const double schur = solve_with(1 - narrowing);
+    if (schur >= 0.3 * widest) return schur;
+  }
+  return solve_with(1);
+}
+
+double ColumnUpdate::solve_lasso(Run& run, const Matrix& dual, Index j, double tolerance, SparseVector& beta,
+                                 double* out) {
+  const Index size = block_.size();
+  SparseVector nonzero;
+  do {
+    solve_on_active(run, dual, j, tolerance, beta);
+    nonzero.indices.clear();
+    nonzero.values.clear();
+    for (Index k = 0; k < length(beta.indices); ++k) {
+      if (beta.values[k] != 0) nonzero.push_back(beta.indices[k], beta.values[k]);
+    }
+    kernels().combine(size, dual.data(), size, nonzero.indices.data(), nonzero.values.data(),
+                      length(nonzero.indices), out);
+  } while (admit_violators(j, tolerance, out, beta));
+  beta = std::move(nonzero);
+
+  double schur = dual(j, j);
+  for (Index k = 0; k < length(beta.indices); ++k) schur -= beta.values[k] * out[beta.indices[k]];
+  return schur;
+}
+
+void ColumnUpdate::solve_on_active(Run& run, const Matrix& dual, Index j, double tolerance,
+                                   SparseVector& beta) {
+  const Indices& active = beta.indices;
+  const Index count = length(active);
+  if (count == 0) return;
+  gram_.resize(count * count);
+  linear_.resize(count);
+  active_penalty_.resize(count);
+  Eigen::Map<Matrix> gram(gram_.data(), count, count);
+  for (Index b = 0; b < count; ++b) {
+    const double* column = dual.col(active[b]).data();
+    for (Index a = b; a < count; ++a) gram(a, b) = gram(b, a) = column[active[a]];
+    linear_[b] = block_.covariance()(active[b], j);
+    active_penalty_[b] = penalty_[active[b]];
+  }
+  solve_small_lasso(run, gram, linear_.data(), active_penalty_.data(), tolerance,
+                    Eigen::Map<Vector>(beta.values.data(), count));
+}
+
+// Adds the worst violators to the active set, at most doubling it.
+bool ColumnUpdate::admit_violators(Index j, double tolerance, const double* column, SparseVector& beta) {
+  const double* centre = block_.covariance().col(j).data();
+  Index* const first = found_.data();
+  Index* last =
+      first + kernels().find_outside(block_.size(), column, centre, penalty_.data(), tolerance, first);
+  last = std::remove_if(
+      first, last, [&](Index i) { return std::binary_search(beta.indices.begin(), beta.indices.end(), i); });
+  if (first == last) return false;
+  const Index room = std::max<Index>(24, length(beta.indices));
+  if (last - first > room) {
+    const auto excess = [&](Index i) { return std::abs(column[i] - centre[i]) - penalty_[i]; };
+    std::nth_element(first, first + room, last, [&](Index a, Index b) { return excess(a) > excess(b); });
+    last = first + room;
+  }
+  for (const Index* i = first; i != last; ++i) {
+    const auto place = std::lower_bound(beta.indices.begin(), beta.indices.end(), *i);
+    beta.values.insert(beta.values.begin() + (place - beta.indices.begin()), 0);
+    beta.indices.insert(place, *i);
+  }
+  return true;
+}
+
+}  // namespace invcov::detail

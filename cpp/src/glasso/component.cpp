@@ -1,0 +1,117 @@
+// Sweeps until the exact inverse of the estimate satisfies the optimality conditions.
+#include "glasso/component.hpp"
+
+#include "glasso/dual_ascent.hpp"
+#include "linalg/blas.hpp"
+#include "linalg/kernels.hpp"
+
+namespace invcov::detail {
+namespace {
+
+constexpr int kMostFruitlessChecks = 8;
+constexpr Index kSweepsBetweenChecks = 200;
+
+class Certifier {
+ public:
+  explicit Certifier(const GlassoBlock& block) : block_(block) {}
+
+  /// Measures an estimate, and keeps it if it is the best so far. Returns its residual, which is
+  /// infinite if it is not positive definite.
+  double check(Run& run, const SparseMatrix& precision) {
+    if (!inverse_.compute(run, precision)) return kInfinity;
+    const double linear = block_.linear_objective(precision);
+    if (linear <= 0) block_.refuse_if_unbounded(precision);
+    const double residual = violation(run, precision);
+    if (residual < best_.residual) {
+      best_ = {block_.to_global(precision), linear - inverse_.log_determinant() + block_.objective_offset(),
+               residual, 0};
+    }
+    return residual;
+  }
+
+  /// The best estimate seen. If there is none, `last` shrunk towards its diagonal until it is definite.
+  ComponentFit finish(Run& run, SparseMatrix last) {
+    for (int attempt = 0; attempt < 6 && best_.upper.empty() && !run.overdue(); ++attempt) {
+      check(run, last);
+      for_each_entry(last,
+                     [&](Index i, Index j, double& value) { value *= i == j ? 1 : 0.9 - 0.15 * attempt; });
+    }
+    if (!best_.upper.empty()) return best_;
+    const Vector variances = block_.covariance().diagonal();
+    return {block_.to_global(diagonal_matrix(variances.cwiseInverse())),
+            (1 + variances.array().log()).sum() + block_.objective_offset(), kInfinity, 0};
+  }
+
+  double best_residual() const { return best_.residual; }
+  SparseInverse& workspace() { return inverse_; }
+
+ private:
+  double violation(Run& run, const SparseMatrix& precision) const {
+    Vector worst(block_.size());
+    run.parallel_pieces(block_.size(), 64, [&](Index first, Index count) {
+      Vector gradient(block_.size()), penalty;
+      for (Index j = first; j < first + count; ++j) {
+        inverse_.column(j, gradient.data());
+        gradient = block_.covariance().col(j) - gradient;
+        block_.penalties(j, penalty);
+        penalty[j] = 0;
+        worst[j] = (gradient.cwiseAbs() - penalty).maxCoeff();
+        for (Index k = precision.starts[j]; k < precision.starts[j + 1]; ++k) {
+          const Index i = precision.indices[k];
+          worst[j] = std::max(worst[j], l1_violation(gradient[i], precision.values[k], penalty[i]));
+        }
+      }
+    });
+    return worst.allFinite() ? worst.maxCoeff() : kInfinity;
+  }
+
+  const GlassoBlock& block_;
+  SparseInverse inverse_;
+  ComponentFit best_{{}, 0, kInfinity, 0};
+};
+
+// Without a penalty the answer is the inverse of S, if there is one.
+SparseMatrix plain_inverse(Run& run, const GlassoBlock& block) {
+  Matrix inverse = block.covariance();
+  const bool inverted = cholesky(run, inverse) && invert_from_cholesky(run, inverse);
+  if (!run.overdue() && !(inverted && inverse.diagonal().maxCoeff() < 1e12)) {
+    const Vector weakest = eigenpairs(block.covariance()).vectors.col(0);
+    const Vector trimmed = (weakest.array().abs() > 1e-8).select(weakest, 0);
+    block.refuse_if_unbounded(from_dense(trimmed * trimmed.transpose()));
+  }
+  return inverted ? from_dense(inverse) : diagonal_matrix(Vector::Ones(block.size()));
+}
+
+}  // namespace
+
+ComponentFit solve_component(Run& run, const GlassoBlock& block, const SparseMatrix* start, double tol,
+                             Index max_sweeps) {
+  Certifier certifier(block);
+  if (block.is_unpenalized()) return certifier.finish(run, plain_inverse(run, block));
+
+  const SparseMatrix local_start = start ? block.from_global(*start) : SparseMatrix{};
+  DualAscent ascent(run, block, start ? &local_start : nullptr, certifier.workspace());
+  // A check costs several sweeps, so it waits until W moves by less than `calm`.
+  double calm = tol, change = 1;
+  Index sweeps = 0, next_check = kSweepsBetweenChecks;
+  for (int fruitless = 0; fruitless < kMostFruitlessChecks && certifier.best_residual() > tol;) {
+    const std::optional<double> moved = ascent.sweep(run, sweeps == 0 && start ? 1e-3 : 0.02 * change);
+    const bool last = ++sweeps >= max_sweeps || !moved || run.out_of_time();
+    change = moved.value_or(0);
+    run.report(std::log(std::max(change, tol)) / std::log(std::min(tol, 0.5)));
+    if (change > calm && sweeps < next_check && !last) continue;
+
+    const double best = certifier.best_residual(), residual = certifier.check(run, ascent.precision());
+    if (last) break;
+    next_check = sweeps + kSweepsBetweenChecks;
+    if (change > calm) continue;
+    fruitless = residual < 0.9 * best ? 0 : fruitless + 1;
+    calm = std::max(change * std::clamp(0.7 * tol / residual, 0.01, 0.7), 1e-15);
+  }
+  ComponentFit fit =
+      certifier.finish(run, certifier.best_residual() < kInfinity ? SparseMatrix{} : ascent.precision());
+  fit.sweeps = sweeps;
+  return fit;
+}
+
+}  // namespace invcov::detail

@@ -1,0 +1,141 @@
+// Compiled once for each instruction set, with INVCOV_KERNEL_TABLE naming the table.
+#include <math.h>
+
+#include "linalg/kernels.hpp"
+
+namespace invcov::detail {
+namespace {
+
+using Size = Kernels::Size;
+
+inline double larger(double a, double b) { return a > b ? a : b; }
+
+void axpy(Size size, double scale, const double* x, double* y) {
+#pragma omp simd
+  for (Size i = 0; i < size; ++i) y[i] += scale * x[i];
+}
+
+void combine(Size rows, const double* matrix, Size stride, const Size* columns, const double* weights,
+             Size count, double* out) {
+  for (Size i = 0; i < rows; ++i) out[i] = 0;
+  Size k = 0;
+  for (; k + 4 <= count; k += 4) {
+    const double *a = matrix + columns[k] * stride, *b = matrix + columns[k + 1] * stride;
+    const double *c = matrix + columns[k + 2] * stride, *d = matrix + columns[k + 3] * stride;
+    const double wa = weights[k], wb = weights[k + 1], wc = weights[k + 2], wd = weights[k + 3];
+#pragma omp simd
+    for (Size i = 0; i < rows; ++i) out[i] = out[i] + wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i];
+  }
+  for (; k < count; ++k) axpy(rows, weights[k], matrix + columns[k] * stride, out);
+}
+
+void dots(Size rows, const double* matrix, Size stride, const Size* columns, Size count, const double* vector,
+          double* out) {
+  for (Size k = 0; k < count; k += 4) {
+    // A last group that is short repeats its first column.
+    const auto column = [&](Size m) { return matrix + columns[k + m < count ? k + m : k] * stride; };
+    const double *a = column(0), *b = column(1), *c = column(2), *d = column(3);
+    double sa = 0, sb = 0, sc = 0, sd = 0;
+#pragma omp simd reduction(+ : sa, sb, sc, sd)
+    for (Size i = 0; i < rows; ++i) {
+      sa += a[i] * vector[i];
+      sb += b[i] * vector[i];
+      sc += c[i] * vector[i];
+      sd += d[i] * vector[i];
+    }
+    const double sums[] = {sa, sb, sc, sd};
+    for (Size m = 0; m < 4 && k + m < count; ++m) out[k + m] = sums[m];
+  }
+}
+
+double max_distance(Size size, const double* a, const double* b) {
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (Size i = 0; i < size; ++i) largest = larger(largest, fabs(a[i] - b[i]));
+  return largest;
+}
+
+// Hits are rare, so whole chunks are tested at once and only those with a hit are read again.
+template <typename Flag, typename Test>
+Size find_where(Size size, Size* found, Test test) {
+  constexpr Size kChunk = 32;
+  Size count = 0;
+  for (Size first = 0; first < size; first += kChunk) {
+    const Size end = first + kChunk < size ? first + kChunk : size;
+    if (end == first + kChunk) {
+      Flag any = 0;
+      for (Size i = 0; i < kChunk; ++i) any |= test(first + i) ? Flag{-1} : Flag{0};
+      if (!any) continue;
+    }
+    for (Size i = first; i < end; ++i) {
+      if (test(i)) found[count++] = i;
+    }
+  }
+  return count;
+}
+
+Size find_above_single(Size size, const float* values, float threshold, Size* found) {
+  return find_where<int>(size, found, [=](Size i) { return fabsf(values[i]) > threshold; });
+}
+
+Size find_above(Size size, const double* values, double threshold, Size* found) {
+  return find_where<Size>(size, found, [=](Size i) { return fabs(values[i]) > threshold; });
+}
+
+Size find_outside(Size size, const double* values, const double* centre, const double* radius, double slack,
+                  Size* found) {
+  return find_where<Size>(size, found,
+                          [=](Size i) { return fabs(values[i] - centre[i]) > radius[i] + slack; });
+}
+
+double lasso_sweep(Size size, const double* gram, Size stride, const double* penalty, double* b,
+                   double* residual) {
+  double largest = 0;
+  for (Size k = 0; k < size; ++k) {
+    const double* column = gram + k * stride;
+    const double pull = residual[k] + column[k] * b[k];
+    const double updated = copysign(larger(fabs(pull) - penalty[k], 0), pull) * (1 / column[k]);
+    const double change = updated - b[k];
+    if (change == 0) continue;
+    b[k] = updated;
+    axpy(size, -change, column, residual);
+    largest = larger(largest, fabs(change) * column[k]);
+  }
+  return largest;
+}
+
+struct Approach {
+  double room;
+  double speed;
+};
+
+// Of the two walls of a constraint, only the one on the side where the value ends up can be reached.
+inline Approach approach(const Tube& tube, Size i) {
+  const double side = copysign(1.0, tube.rate[i] * tube.level + tube.shrink * tube.value[i]);
+  const double speed = side * tube.rate[i] + tube.shrink * tube.width[i];
+  return {larger(tube.level * tube.width[i] - side * tube.value[i], 0), speed > tube.least_speed ? speed : 0};
+}
+
+double tube_step(const Tube& shared) {
+  const Tube tube = shared;
+  double urgency = 0;
+#pragma omp simd reduction(max : urgency)
+  for (Size i = 0; i < tube.size; ++i) {
+    const double speed = approach(tube, i).speed, room = approach(tube, i).room;
+    urgency = larger(urgency, speed / (room + 1e-12 * tube.width[i] + 1e-30));
+  }
+  return urgency > 0 ? 1 / urgency : HUGE_VAL;
+}
+
+Size tube_blockers(const Tube& tube, double step, Size* found) {
+  return find_where<Size>(tube.size, found,
+                          [=](Size i) { return approach(tube, i).room < step * approach(tube, i).speed; });
+}
+
+}  // namespace
+
+extern const Kernels INVCOV_KERNEL_TABLE;
+const Kernels INVCOV_KERNEL_TABLE = {combine,    dots,         axpy,        max_distance, find_above_single,
+                                     find_above, find_outside, lasso_sweep, tube_step,    tube_blockers};
+
+}  // namespace invcov::detail

@@ -1,0 +1,137 @@
+#include "linalg/run.hpp"
+
+#include <exception>
+
+#include "invcov/errors.hpp"
+#include "linalg/memory.hpp"
+#include "linalg/text.hpp"
+
+#ifdef _OPENMP
+#include <omp.h>
+#ifndef _WIN32
+#include <pthread.h>
+#endif
+#endif
+
+namespace invcov::detail {
+namespace {
+
+constexpr double kSecondsBetweenCallbacks = 0.05;
+
+#ifdef _OPENMP
+// libgomp's pool does not survive a fork, whoever started it, so a child works on one thread.
+std::atomic<bool> is_forked_child{false};
+#ifndef _WIN32
+[[maybe_unused]] const int fork_handler = pthread_atfork(nullptr, nullptr, [] { is_forked_child = true; });
+#endif
+
+int usable_threads(int requested) {
+  if (is_forked_child) return 1;
+  return requested > 0 ? std::min(requested, std::max(4, omp_get_num_procs())) : omp_get_max_threads();
+}
+int worker_number() { return omp_get_thread_num(); }
+#else
+int usable_threads(int) { return 1; }
+int worker_number() { return 0; }
+#endif
+
+}  // namespace
+
+Run::Run(const Control& control)
+    : callback_(control.callback),
+      time_limit_(control.time_limit),
+      memory_limit_(control.memory_limit),
+      threads_(usable_threads(control.n_threads)) {
+  if (control.n_threads < 0) throw InvalidInput("n_threads must not be negative");
+  if (!(control.time_limit >= 0)) throw InvalidInput("time_limit must not be negative");
+  if (!(control.memory_limit >= 0)) throw InvalidInput("memory_limit must not be negative");
+}
+
+int Run::threads() const { return inside_loop_ ? 1 : threads_; }
+
+void Run::parallel_for(Index count, const std::function<void(Index, int)>& body) {
+  if (threads() == 1 || count <= 1) {
+    for (Index task = 0; task < count; ++task) {
+      poll();
+      body(task, 0);
+    }
+    return;
+  }
+  std::atomic<Index> next_task{0};
+  std::atomic<int> busy_workers{0};
+  std::exception_ptr failure;
+  const auto guarded = [&](const auto& work) {
+    try {
+      work();
+    } catch (...) {
+      if (!aborting_.exchange(true)) failure = std::current_exception();
+    }
+  };
+  inside_loop_ = true;
+#pragma omp parallel num_threads(threads_)
+  {
+    const int worker = worker_number();
+    ++busy_workers;
+    guarded([&] {
+      for (Index task = next_task++; task < count; task = next_task++) {
+        poll();
+        body(task, worker);
+      }
+    });
+    --busy_workers;
+    if (worker == 0) guarded([&] { wait_for(busy_workers); });
+  }
+  inside_loop_ = false;
+  aborting_ = false;
+  if (failure) std::rethrow_exception(failure);
+}
+
+// Only the calling thread can see a cancellation, so it must not sleep in OpenMP's barrier.
+void Run::wait_for(const std::atomic<int>& busy_workers) {
+  const double spin_until = elapsed() + 2e-3;
+  while (busy_workers > 0) {
+    poll();
+    if (elapsed() > spin_until) std::this_thread::sleep_for(std::chrono::microseconds(100));
+  }
+}
+
+void Run::parallel_pieces(Index count, Index piece, const std::function<void(Index, Index)>& body) {
+  parallel_for(ceil_div(count, piece),
+               [&](Index task, int) { body(task * piece, std::min(piece, count - task * piece)); });
+}
+
+void Run::poll() {
+  if (aborting_.load(std::memory_order_relaxed)) throw Cancelled();
+  if (!callback_ || std::this_thread::get_id() != caller_) return;
+  const double now = elapsed();
+  if (now < next_callback_) return;
+  next_callback_ = now + kSecondsBetweenCallbacks;
+  if (!callback_({stage_, std::min(1.0, work_done_ / total_work_)})) throw Cancelled();
+}
+
+void Run::begin_stage(const char* stage, double total_work) {
+  if (inside_loop_) return;
+  stage_ = stage;
+  total_work_ = std::max(total_work, 1e-300);
+  work_done_ = 0;
+}
+
+void Run::advance(double work) {
+  double done = work_done_.load();
+  while (!work_done_.compare_exchange_weak(done, done + work)) {
+  }
+}
+
+void Run::report(double work_done) {
+  if (!inside_loop_) work_done_ = std::max(work_done, 0.0);
+}
+
+double Run::memory_limit() const { return memory_limit_ > 0 ? memory_limit_ : machine_memory(); }
+
+void Run::require_memory(double bytes, const std::string& what, const std::string& remedy) const {
+  if (bytes <= memory_limit()) return;
+  throw TooLarge(text(what, " needs ", size_text(bytes), " of memory, but the limit is ",
+                      size_text(memory_limit()), "; ", remedy));
+}
+
+}  // namespace invcov::detail

@@ -1,0 +1,17 @@
+// The solver of each estimator, for callers that keep one across several alphas.
+#pragma once
+
+#include <memory>
+
+#include "invcov/clime.hpp"
+#include "invcov/dtrace.hpp"
+#include "invcov/glasso.hpp"
+#include "solver/solver.hpp"
+
+namespace invcov::detail {
+
+std::unique_ptr<Solver> make_solver(const Covariance& covariance, const GlassoOptions& options);
+std::unique_ptr<Solver> make_solver(const Covariance& covariance, const ClimeOptions& options);
+std::unique_ptr<Solver> make_solver(const Covariance& covariance, const DtraceOptions& options);
+
+}  // namespace invcov::detail

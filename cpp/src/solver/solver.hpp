@@ -1,0 +1,66 @@
+#pragma once
+
+#include <optional>
+
+#include "covariance/state.hpp"
+#include "invcov/errors.hpp"
+#include "invcov/path.hpp"
+
+namespace invcov::detail {
+
+/// One estimator on one covariance, to be solved for any number of alphas. Each solve starts from the
+/// one before and reuses what its scans found. Subclasses work on S as the Form holds it; this class
+/// checks the shared options and converts to and from the data's units.
+class Solver {
+ public:
+  Solver(const Covariance& covariance, const Options& options, Index default_max_iter);
+  virtual ~Solver() = default;
+
+  Result solve(Run& run, double alpha);
+  /// Makes the next solve start from this result.
+  void start_from(Result start);
+
+  /// The alpha at which the first edge is about to appear.
+  virtual double largest_alpha(Run& run) = 0;
+
+  /// The alphas of a path, largest first.
+  std::vector<double> grid(Run& run, const PathOptions& options);
+  /// The most edges that a path keeps, or -1 for no limit.
+  Index edge_limit(const PathOptions& options) const;
+
+ protected:
+  virtual Result minimize(Run& run, double alpha) = 0;
+  /// The variable that column k of Result::columns belongs to.
+  virtual Index variable_of(Index k) const { return k; }
+
+  const Form& form() const { return *covariance_.state().form; }
+  Index size() const { return form().size(); }
+  const Weights& weights() const { return weights_; }
+  double tol() const { return tol_; }
+  Index max_iter() const { return max_iter_; }
+  /// The last result or the warm start, if there is one.
+  const Result* previous() const { return previous_ ? &*previous_ : nullptr; }
+  /// Its precision matrix, if it has one.
+  const SparseMatrix* previous_precision() const;
+
+  /// The status of a result with this residual after this many iterations.
+  Status status_of(const Run& run, double residual, Index iterations) const;
+
+ private:
+  void convert_units(Result& result, bool to_data) const;
+
+  Covariance covariance_;
+  Weights weights_;
+  double tol_;
+  Index max_iter_;
+  std::optional<Result> previous_;
+};
+
+/// What the public functions do: start from the options' warm start, and solve.
+Result solve_once(Solver& solver, double alpha, const Options& options);
+Path solve_path(Solver& solver, const Options& options, const PathOptions& grid);
+
+/// The variables of a direction, those with the largest entries first.
+Indices variables_by_size(const SparseMatrix& direction);
+
+}  // namespace invcov::detail
