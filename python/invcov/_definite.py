@@ -1,0 +1,79 @@
+"""Definiteness and inverses of sparse symmetric matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from . import _core
+from ._job import Job
+from ._matrices import Array
+
+# Above this, a component goes to Lanczos iteration instead of a factorisation.
+_LARGEST_FACTORIZED = 6000
+
+
+def scaled(matrix: csc_array, factors: Array) -> csc_array:
+    """Each entry (i, j) times ``factors[i] * factors[j]``, which keeps exact symmetry."""
+    result = matrix.copy()
+    result.data *= factors[matrix.indices] * np.repeat(factors, np.diff(matrix.indptr))
+    return result
+
+
+def smallest_eigenvalue(multiply: Callable[[Array], Array], size: int) -> float:
+    """Of the symmetric matrix that `multiply` applies to a vector, to about 1e-9 of its norm."""
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    if size <= 400:
+        return float(np.linalg.eigvalsh([multiply(column) for column in np.eye(size)])[0])
+    start = np.random.default_rng(0).standard_normal(size)
+    # ARPACK's tolerance is relative to the eigenvalue, so the spectrum is moved away from zero.
+    offset = float(np.linalg.norm(multiply(start)) / np.linalg.norm(start)) or 1.0
+    operator = LinearOperator(
+        (size, size), lambda v: multiply(v.ravel()) - offset * v.ravel(), dtype=np.float64
+    )
+    return (
+        float(eigsh(operator, 1, which="SA", v0=start, ncv=60, tol=1e-9, return_eigenvectors=False)[0])
+        + offset
+    )
+
+
+def is_positive_definite(job: Job, matrix: csc_array) -> bool:
+    from scipy.sparse.csgraph import connected_components
+
+    diagonal = matrix.diagonal()
+    if not (diagonal > 0).all():
+        return False
+    unit = scaled(matrix, diagonal**-0.5)
+    if abs(unit).sum(axis=0).max() < 2 - 1e-12:
+        return True
+    if np.bincount(connected_components(unit, directed=False)[1]).max() <= _LARGEST_FACTORIZED:
+        return _core.log_determinant(job.control(timed=False), unit) is not None
+    return smallest_eigenvalue(unit.dot, len(diagonal)) > 1e-9
+
+
+def dense_inverse(job: Job, matrix: csc_array) -> Array:
+    """Inverts each connected component apart."""
+    from scipy.sparse.csgraph import connected_components
+
+    size = matrix.shape[0]
+    labels = connected_components(matrix, directed=False)[1]
+    counts = np.bincount(labels)
+    job.require_memory(
+        8.0 * (size**2 + 3 * int(counts.max()) ** 2),
+        f"the dense covariance of {size} variables",
+        "solve with the sparse precision instead, by scipy.sparse.linalg",
+    )
+    order = np.argsort(labels, kind="stable")
+    blocks = matrix[order][:, order]
+    inverse = np.zeros((size, size))
+    for end, count in zip(np.cumsum(counts), counts, strict=True):
+        span = slice(end - count, end)
+        try:
+            block = np.linalg.inv(blocks[span, span].toarray())
+        except np.linalg.LinAlgError:
+            raise ValueError("the precision is singular; fit it with positive_definite=True") from None
+        inverse[np.ix_(order[span], order[span])] = (block + block.T) / 2
+    return inverse

@@ -1,0 +1,125 @@
+"""From the tables and matrices that users have to float64 arrays with names."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+from scipy.sparse import csc_array
+
+from ._errors import Name, describe
+
+Array = NDArray[np.float64]
+_R_INTEGER_NA = np.iinfo(np.int32).min
+
+
+def as_names(labels: Any) -> list[Name]:
+    """Strings and integers are kept, and anything else is turned into a string."""
+    return [int(label) if isinstance(label, numbers.Integral) else str(label) for label in labels]
+
+
+def as_dense(name: str, value: Any, *, allow_na: bool = False) -> tuple[Array, list[Name] | None]:
+    """A two-dimensional array with NaN for what is missing, and its column names.
+
+    The array may share memory with `value`, so it must not be written to.
+    """
+    library = type(value).__module__.partition(".")[0]
+    names = as_names(value.columns) if library != "numpy" and hasattr(value, "columns") else None
+    if names is not None and hasattr(value, "iloc"):
+        array = _from_pandas(name, value, names)
+    elif names is not None and library == "polars":
+        array = _from_polars(name, value, names)
+    else:
+        names = None
+        array = _from_array(name, value.toarray() if scipy.sparse.issparse(value) else value)
+    if array.ndim != 2:
+        raise ValueError(f"{name} must be a matrix with two dimensions, but has shape {array.shape}")
+    if array.dtype == np.int32 and (is_na := array == _R_INTEGER_NA).any():
+        if not allow_na:
+            where = describe(np.flatnonzero(is_na.any(axis=0)), names)
+            raise ValueError(f"{name} has R's integer NA ({_R_INTEGER_NA}) in {where}; see nan_policy")
+        array = np.where(is_na, np.nan, array)
+    return np.require(array, np.float64, "A"), names
+
+
+def as_sparse(name: str, value: Any) -> csc_array:
+    """A copy of a SciPy sparse matrix as float64 columns with sorted rows. Stored zeros stay."""
+    if value.dtype.kind not in "biuf" or value.ndim != 2:
+        raise TypeError(f"{name} must be a matrix of real numbers, not of {value.dtype}")
+    matrix = csc_array(value, dtype=np.float64, copy=True)
+    matrix.sum_duplicates()
+    return matrix
+
+
+def as_square(name: str, value: Any, size: int, names: Sequence[Name] | None) -> Array | csc_array:
+    """A matrix over the variables. A labelled one is put in their order."""
+    matrix, labels = (as_sparse(name, value), None) if scipy.sparse.issparse(value) else as_dense(name, value)
+    if matrix.shape != (size, size):
+        raise ValueError(f"{name} must be {size} x {size}, one row for each variable, not {matrix.shape}")
+    matrix = with_rows_in_column_order(value, matrix, labels)
+    if names is None or labels is None or labels in (list(names), list(range(size))):
+        return matrix
+    position = {label: k for k, label in enumerate(labels)}
+    if len(position) < size or set(position) != set(names):
+        absent = [j for j, label in enumerate(names) if label not in position]
+        detail = f"lacks {describe(absent, names)}" if absent else "repeats names in another order"
+        raise ValueError(f"{name} is labelled with other variables than the data: it {detail}")
+    order = [position[label] for label in names]
+    return matrix[np.ix_(order, order)]
+
+
+def with_rows_in_column_order(value: Any, matrix: Any, labels: list[Name] | None) -> Any:
+    """Reorder the rows of a DataFrame's matrix if its index holds the column labels in another order."""
+    if labels is None or not hasattr(value, "iloc"):
+        return matrix
+    position = {label: k for k, label in enumerate(as_names(value.index))}
+    if len(position) == len(labels) == len(matrix) and set(position) == set(labels):
+        return matrix[[position[label] for label in labels]]
+    return matrix
+
+
+def _refuse_text(name: str, columns: list[int], names: Sequence[Name] | None) -> None:
+    if columns:
+        raise TypeError(f"{name} must hold real numbers, but does not in {describe(columns, names)}")
+
+
+def _from_pandas(name: str, frame: Any, names: list[Name]) -> NDArray[Any]:
+    dtypes = list(frame.dtypes)
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" and dtype != np.int32 for dtype in dtypes):
+        return np.asarray(frame.to_numpy(dtype=np.float64))
+    columns = [_pandas_column(frame.iloc[:, j]) for j in range(len(dtypes))]
+    _refuse_text(name, [j for j, column in enumerate(columns) if column is None], names)
+    return np.column_stack([column for column in columns if column is not None])
+
+
+def _pandas_column(column: Any) -> Array | None:
+    holds_numbers = column.dtype == object and all(isinstance(v, numbers.Real) for v in column.dropna())
+    if column.dtype.kind not in "biuf" and not holds_numbers:
+        return None
+    values: Array = column.to_numpy(dtype=np.float64, na_value=np.nan)
+    return np.where(values == _R_INTEGER_NA, np.nan, values) if column.dtype == np.int32 else values
+
+
+def _from_polars(name: str, frame: Any, names: list[Name]) -> NDArray[Any]:
+    if hasattr(frame, "collect"):
+        frame = frame.collect()
+    is_usable = [dtype.is_numeric() or str(dtype) == "Boolean" for dtype in frame.dtypes]
+    _refuse_text(name, [j for j, usable in enumerate(is_usable) if not usable], names)
+    return np.asarray(frame.cast(float).to_numpy())
+
+
+def _from_array(name: str, value: Any) -> NDArray[Any]:
+    try:
+        array = np.asarray(value)
+        if array.dtype == object and array.ndim == 2:
+            array = array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise TypeError(f"{name} must be a matrix of real numbers: {error}") from None
+    if array.dtype.kind not in "biuf":
+        hint = "; read the file first, with pandas for example" if isinstance(value, str) else ""
+        raise TypeError(f"{name} must be a matrix of real numbers, not of {array.dtype}{hint}")
+    return np.where(value.mask, np.nan, array) if np.ma.is_masked(value) else array

@@ -1,0 +1,64 @@
+"""The extended Bayesian information criterion of Foygel and Drton (2010)."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .. import _core
+from .._errors import NoSolutionError
+from .._fit import Fit
+from .._session import Session
+from .criterion import Criterion, Point
+
+
+class Ebic(Criterion):
+    """``deviance + edges (log n + 4 gamma log p)``."""
+
+    def __init__(self, session: Session, gamma: float) -> None:
+        super().__init__(session)
+        source = session.source
+        if source.n_samples is None:
+            raise ValueError("criterion='ebic' needs n_samples along with cov")
+        self._n_samples = source.n_samples
+        self._edge_cost = math.log(source.n_samples) + 4 * gamma * math.log(source.size)
+        self._has_failed = False
+        self._best: tuple[float, Fit] | None = None
+
+    @property
+    def ran_out_of_solutions(self) -> bool:
+        return self._has_failed
+
+    def evaluate(self, alpha: float) -> Point:
+        self.session.source.job.begin_step(f"alpha={alpha:.4g}")
+        try:
+            fit = self.session.solve(alpha)
+        except NoSolutionError:
+            self._has_failed = True
+            return Point(alpha)
+        if not fit.converged:
+            return Point(alpha)
+        score = self._n_samples * self._deviance(fit) + self._edge_cost * fit.n_edges
+        if self._best is None or score < self._best[0]:
+            self._best = score, fit
+        return Point(alpha, score, fit.n_edges)
+
+    def fit_at(self, alpha: float) -> Fit:
+        return self._best[1] if self._best and self._best[1].alpha == alpha else self.session.solve(alpha)
+
+    def _deviance(self, fit: Fit) -> float:
+        """Per sample, up to a constant."""
+        control, covariance = self.session.source.job.control(timed=False), self.session.covariance
+        products = covariance.products(control, fit.precision)
+        if self.session.problem.method.has_likelihood:
+            log_determinant = _core.log_determinant(control, fit.precision)
+            return math.inf if log_determinant is None else float(products.diagonal().sum() - log_determinant)
+        # Without definiteness there is no likelihood, but each column still regresses one variable on the
+        # others. Their deviances count every edge twice, hence the half.
+        diagonal, quadratic_forms = fit.precision.diagonal(), products.multiply(fit.precision).sum(axis=0)
+        variances = (covariance.diagonal() - self.session.ridge) * covariance.units() ** 2
+        unexplained = (
+            np.divide(quadratic_forms, diagonal**2, out=variances.copy(), where=diagonal > 0) / variances
+        )
+        return float(np.log(unexplained).sum() / 2) if (unexplained > 0).all() else math.inf

@@ -1,0 +1,42 @@
+"""The stability approach to regularisation selection, of Liu, Roeder and Wasserman (2010)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .._resampling import Resamples, Rows, edge_frequency
+from .._session import Session
+from .criterion import Criterion, Point
+
+
+class Stars(Criterion):
+    """The instability is the mean over all pairs of ``2 f (1 - f)``, for a pair's selection frequency f.
+
+    The choice is the smallest alpha down to which it stays within the threshold.
+    """
+
+    def __init__(self, session: Session, subsamples: list[Rows], threshold: float) -> None:
+        super().__init__(session)
+        self.resamples: Resamples = Resamples(session, subsamples)
+        self._threshold = threshold
+
+    def evaluate(self, alpha: float) -> Point:
+        estimates = self.resamples.evaluate(alpha, lambda _, fit: fit.precision, need_all=True)
+        if any(estimate is None for estimate in estimates):
+            return Point(alpha)
+        frequency, size = edge_frequency(estimates).data, self.session.source.size
+        instability = 2 * (frequency * (1 - frequency)).sum() / max(size * (size - 1), 1)
+        return Point(alpha, float(instability), float(frequency.sum() / 2))
+
+    def choose(self, points: Sequence[Point]) -> int:
+        unstable = (k for k, point in enumerate(points) if point.score > self._threshold)
+        return max(next(unstable, len(points)) - 1, 0)
+
+    def is_past_choice(self, points: Sequence[Point]) -> bool:
+        return any(point.score > self._threshold for point in points)
+
+    def is_acceptable(self, point: Point) -> bool:
+        return point.score <= self._threshold
+
+    def neighbours(self, index: int) -> tuple[int, ...]:
+        return (index + 1,)
