@@ -1,4 +1,4 @@
-"""The table of suites. A suite is a module with
+"""The table of suites. Each module here whose name has no leading underscore is a suite, with
 
 JOBS                   a dict from a job's name to whatever describes it
 DEFAULT_JOBS           the names that run when --jobs is not given
@@ -7,12 +7,12 @@ tables(records)        the suite's part of the report, in markdown
 PEERS                  optional: the names that --peers may choose from
 """
 
+import importlib
+import pkgutil
 from types import ModuleType
 
-from bench.suites import peers, scale, selection
-
 SUITES: dict[str, ModuleType] = {
-    "peers": peers,
-    "scale": scale,
-    "selection": selection,
+    module.name: importlib.import_module(f"{__name__}.{module.name}")
+    for module in pkgutil.iter_modules(__path__)
+    if not module.name.startswith("_")
 }
