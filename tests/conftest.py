@@ -1,0 +1,51 @@
+"""Fixtures that the test modules share."""
+
+import os
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+import scipy.sparse as sp
+
+pytest.register_assert_rewrite("optimality")
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(params=["dense", "sparse", "factor"])
+def given(request, monkeypatch):
+    """Turns data into an estimator's keywords, so that the core holds S in each of its forms in turn."""
+    from invcov import _core
+    from optimality import sample_covariance
+
+    if request.param == "factor":
+        in_form = _core.Covariance.from_data_in_form
+        monkeypatch.setattr(_core.Covariance, "from_data", lambda data, options: in_form(data, options, True))
+        return lambda X: {"X": X}
+    convert = sp.csc_array if request.param == "sparse" else lambda S: S
+    return lambda X: {"cov": convert(sample_covariance(X)), "n_samples": len(X)}
+
+
+@pytest.fixture(params=[1, 2], ids=["1thread", "2threads"])
+def n_threads(request):
+    return request.param
+
+
+@pytest.fixture(params=["glasso", "clime", "dtrace"])
+def method(request):
+    return request.param
+
+
+@pytest.fixture
+def run_script():
+    """Runs Python code in a new process, where the tests' helpers can be imported, and returns its output."""
+
+    def run(code):
+        prelude = f"import sys; sys.path.insert(0, {str(Path(__file__).parent)!r})\n"
+        command = [sys.executable, "-c", prelude + textwrap.dedent(code)]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    return run
