@@ -1,7 +1,8 @@
 """Reading tables as people save them, and writing networks for other programs."""
 
 from ._networks import write_edges_csv, write_graphml
-from ._read import read_table
+from ._read import UnreadableFile, read_table
 from ._variables import Table
+from ._weights import read_weights
 
-__all__ = ["Table", "read_table", "write_edges_csv", "write_graphml"]
+__all__ = ["Table", "UnreadableFile", "read_table", "read_weights", "write_edges_csv", "write_graphml"]

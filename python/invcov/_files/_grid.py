@@ -25,6 +25,8 @@ class Grid:
     header: list[str] | None
     text_at: Callable[[int, int], str]
     locate: Callable[[int, int], str]
+    # Set where the rows' labels are not among the cells, as after transposing.
+    row_labels: list[str] | None = None
 
     @cached_property
     def first_column(self) -> int:

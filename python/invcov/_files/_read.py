@@ -5,6 +5,8 @@ from __future__ import annotations
 import gzip
 import os
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ._binary import read_npy, read_parquet, read_xlsx
@@ -32,6 +34,7 @@ def read_table(
     delimiter: str | None = None,
     decimal: str | None = None,
     header: bool | None = None,
+    fewest_variables: int = 2,
 ) -> Table:
     """Read the numeric variables of a delimited text, .npy, .xlsx or Parquet file, gzipped or not.
 
@@ -53,6 +56,8 @@ def read_table(
         The decimal mark.
     header : bool, optional
         Whether the first row of the table in the file holds names.
+    fewest_variables : int, default 2
+        A file with fewer numeric variables is refused.
 
     Returns
     -------
@@ -65,10 +70,10 @@ def read_table(
         file, the cause and the command-line flag that settles it.
     """
     notes: list[str] = []
-    try:
+    with naming_file(path):
         if decimal not in (None, ".", ","):
             raise ValueError(f"--decimal must be '.' or ',', not {decimal!r}")
-        data = _read_bytes(Path(path))
+        data = read_bytes(Path(path))
         kind = next((kind for signature, kind in _SIGNATURES.items() if data.startswith(signature)), "text")
         given = {
             "--sheet": sheet,
@@ -92,13 +97,23 @@ def read_table(
             del data
             grid = read_delimited(lines, choose_delimiter(lines, delimiter, decimal), decimal, header, notes)
         if transpose:
-            return select_variables(transposed(grid, notes), notes, "row")
-        return select_variables(grid, notes, "column")
+            return select_variables(transposed(grid, notes), notes, "row", fewest_variables)
+        return select_variables(grid, notes, "column", fewest_variables)
+
+
+class UnreadableFile(ValueError):
+    """Its message is one line, which starts with the file's name."""
+
+
+@contextmanager
+def naming_file(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
     except ValueError as error:
-        raise ValueError(" ".join(f"{os.fspath(path)}: {error}".splitlines())) from None
+        raise UnreadableFile(" ".join(f"{os.fspath(path)}: {error}".splitlines())) from None
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         data = path.read_bytes()
     except OSError as error:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,12 +36,18 @@ class Table:
         "dates", "constant" or "empty".
     notes : list of str
         What else was assumed or skipped, for showing to the user.
+    positions : list of int
+        Each variable's place among the file's columns, or rows if transposed, counting from 1.
+    samples : list of str or None
+        The label of each sample, if the file has sample names or dates.
     """
 
     values: NDArray[np.float64]
     names: list[str] | None
     left_out: list[tuple[str, str]]
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
+    positions: list[int]
+    samples: list[str] | None
 
 
 def transposed(grid: Grid, notes: list[str]) -> Grid:
@@ -60,10 +66,11 @@ def transposed(grid: Grid, notes: list[str]) -> Grid:
         names,
         lambda row, column: grid.text_at(column, int(samples[row])),
         lambda row, column: grid.locate(column, int(samples[row])),
+        [grid.header[j] for j in samples] if grid.header else None,
     )
 
 
-def select_variables(grid: Grid, notes: list[str], unnamed: str) -> Table:
+def select_variables(grid: Grid, notes: list[str], unnamed: str, fewest: int) -> Table:
     """Return the columns that are variables. `unnamed` is the word for one without a name."""
     n_samples, width = grid.numbers.shape
     if n_samples < 2:
@@ -74,28 +81,29 @@ def select_variables(grid: Grid, notes: list[str], unnamed: str) -> Table:
     lowest, highest = np.fmin.reduce(grid.numbers), np.fmax.reduce(grid.numbers)
 
     kept: list[int] = []
-    left_out: list[tuple[str, str]] = []
+    reasons: dict[int, str] = {}
     for column, name in enumerate(names):
         if words[column]:
-            left_out.append((name, _kind_of_text(grid, column, header[column], int(numbers[column]))))
+            reasons[column] = _kind_of_text(grid, column, header[column], int(numbers[column]))
         elif not numbers[column]:
             # Margins and trailing delimiters are not columns to the person who saved the file.
             if header[column] or (grid.header is None and numbers[:column].any() and numbers[column:].any()):
-                left_out.append((name, "empty"))
+                reasons[column] = "empty"
         elif unnamed == "column" and _holds_numeric_labels(grid, column):
-            left_out.append((name, "dates" if name.lower().startswith(("date", "time")) else "sample names"))
+            reasons[column] = "dates" if name.lower().startswith(("date", "time")) else "sample names"
         elif np.isinf(lowest[column]) or np.isinf(highest[column]):
             row = int(np.isinf(grid.numbers[:, column]).argmax())
             raise ValueError(f"{_cell(grid, row, column)} is infinite; correct it or leave it empty")
         elif lowest[column] == highest[column]:
-            left_out.append((name, "constant"))
+            reasons[column] = "constant"
         else:
             kept.append(column)
 
-    if len(kept) < 2:
+    left_out = [(names[column], reason) for column, reason in reasons.items()]
+    if len(kept) < fewest:
         others = ", ".join(f"{name[:30]!r} ({reason})" for name, reason in left_out[:3])
         raise ValueError(
-            f"need at least 2 numeric variables, but found {len(kept)}"
+            f"need at least {fewest} numeric variable{'s' * (fewest > 1)}, but found {len(kept)}"
             f"{f' after leaving out {others}' if others else ''}; "
             "check --delimiter, --decimal and --transpose"
         )
@@ -106,7 +114,16 @@ def select_variables(grid: Grid, notes: list[str], unnamed: str) -> Table:
         first = grid.locate(int(blank.argmax()), kept[0])
         notes.append(f"skipped samples without any value ({blank.sum()} in all), the first at {first}")
     kept_names = None if grid.header is None else _distinct([names[column] for column in kept], notes)
-    return Table(values, kept_names, left_out, notes)
+    labels = grid.row_labels or _row_labels(grid, reasons)
+    samples = None if labels is None else [labels[row] for row in np.flatnonzero(~blank)]
+    return Table(values, kept_names, left_out, notes, [column + 1 for column in kept], samples)
+
+
+def _row_labels(grid: Grid, reasons: dict[int, str]) -> list[str] | None:
+    for column, reason in reasons.items():
+        if reason in ("sample names", "dates"):
+            return [clean_text(grid.text_at(row, column)) for row in range(len(grid.numbers))]
+    return None
 
 
 def _counts(grid: Grid) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

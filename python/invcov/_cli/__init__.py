@@ -1,0 +1,5 @@
+"""The ``invcov`` command."""
+
+from .program import main
+
+__all__ = ["main"]

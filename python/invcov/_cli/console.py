@@ -1,0 +1,52 @@
+"""How the command talks: exit statuses, one-line messages and aligned tables."""
+
+from __future__ import annotations
+
+import enum
+import io
+import sys
+from collections.abc import Sequence
+
+
+class Exit(enum.IntEnum):
+    SUCCESS = 0
+    FAILURE = 1
+    USAGE = 2
+    NOT_CONVERGED = 3
+    NO_SOLUTION = 4
+    # What a shell reports for SIGINT and SIGPIPE.
+    INTERRUPTED = 130
+    BROKEN_PIPE = 141
+
+
+class UsageError(Exception):
+    """The flags are wrong, whatever the files hold."""
+
+
+def tolerate_any_text() -> None:
+    """Names come from the user's file, and the terminal's encoding may lack their characters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def one_line(text: object) -> str:
+    """Without line breaks, or control characters that a terminal would act on."""
+    joined = " ".join(str(text).split())
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in joined)
+
+
+def tell(kind: str, message: object) -> None:
+    """A note, warning or error, on standard error."""
+    print(f"invcov: {kind}: {one_line(message)}", file=sys.stderr)
+
+
+def print_table(rows: Sequence[Sequence[str]], n_text_columns: int) -> None:
+    """Text is aligned on the left, and the numbers after it on the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = (
+            cell.ljust(width) if k < n_text_columns else cell.rjust(width)
+            for k, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        print("  " + "  ".join(cells))

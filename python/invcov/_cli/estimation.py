@@ -1,0 +1,84 @@
+"""From the flags of ``invcov fit`` to one call of the library."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable
+from typing import Any
+
+import invcov
+
+from .._methods import METHODS
+from .._selection import select
+from .._solve import solve
+from . import flags
+from .console import UsageError
+from .inputs import Inputs, names_of
+
+# Fixed, so that a file gives the same network every time.
+_SEED = 0
+
+
+def check_flags(arguments: argparse.Namespace) -> None:
+    """Refuse what is wrong whatever the files hold, before reading them."""
+    if arguments.top < 0:
+        raise UsageError("--top must be at least 0")
+    if arguments.columns is not None:
+        _refuse(arguments, ["edges", "graphml", "plot"], "needs the whole network, not --columns")
+    if arguments.predictors is not None:
+        others = ["method", "alpha", "cov", "weights", "warm_start", "alphas", "max_edges", "instability"]
+        _refuse(arguments, others, "does not apply to the joint regression of --predictors")
+        return
+    _refuse(arguments, ["n_coef"], "needs --predictors")
+    if not _selects(arguments):
+        _refuse(arguments, flags.SELECTING, "applies to --select, not to --alpha or --n-edges")
+    try:
+        METHODS[arguments.method or flags.DEFAULT_METHOD].check(flags.given(arguments, flags.FITTING))
+    except (TypeError, ValueError) as error:
+        raise UsageError(flags.reworded(error)) from None
+
+
+def estimate(arguments: argparse.Namespace, inputs: Inputs) -> Any:
+    """A Fit, a Selection, or the result of the joint regression."""
+    options = {"standardize": True, "random_state": _SEED, "names": inputs.names}
+    options |= flags.given(arguments, (*flags.FITTING, *flags.SELECTING)) | inputs.options
+    if inputs.predictors is not None:
+        return _joint_regression(arguments, inputs, options)
+    method = arguments.method or flags.DEFAULT_METHOD
+    data = None if arguments.cov else inputs.table.values
+    if arguments.cov:
+        options["cov"] = inputs.table.values
+    if _selects(arguments):
+        return select(data, method, _criterion(arguments), **options)
+    return solve(method, data, arguments.alpha, arguments.n_edges, options)
+
+
+def _joint_regression(arguments: argparse.Namespace, inputs: Inputs, options: dict[str, Any]) -> Any:
+    import pandas as pd
+
+    assert inputs.predictors is not None
+    X = pd.DataFrame(inputs.predictors.values, columns=names_of(inputs.predictors), copy=False)
+    Y = pd.DataFrame(inputs.table.values, columns=options.pop("names"), copy=False)
+    if arguments.select or arguments.gamma is not None:
+        options["criterion"] = _criterion(arguments)
+    return invcov.joint_regression(X, Y, arguments.n_coef, arguments.n_edges, **options)
+
+
+def _selects(arguments: argparse.Namespace) -> bool:
+    return arguments.alpha is None and arguments.n_edges is None
+
+
+def _criterion(arguments: argparse.Namespace) -> str:
+    """Without --select, a flag that belongs to one criterion picks it."""
+    if arguments.select:
+        return str(arguments.select)
+    if arguments.cv is not None:
+        return "cv"
+    if arguments.instability is not None:
+        return "stars"
+    return "ebic" if arguments.cov or arguments.gamma is not None else flags.DEFAULT_CRITERION
+
+
+def _refuse(arguments: argparse.Namespace, keywords: Iterable[str], reason: str) -> None:
+    for keyword in flags.given(arguments, keywords):
+        raise UsageError(f"{flags.flag_of(keyword)} {reason}")

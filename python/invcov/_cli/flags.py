@@ -1,0 +1,158 @@
+"""The flags of ``invcov fit``. One that sets a keyword of the library has that keyword as its `dest`."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from .._methods import METHODS
+from .._selection.select import CRITERIA
+from .._settings import CORRELATIONS, NAN_POLICIES, SHARED
+
+DEFAULT_METHOD = "dtrace"
+DEFAULT_CRITERION = "cv"
+# Keywords whose flags give a file to be read, and keywords without a flag.
+_FROM_FILES = ("cov", "names", "weights", "warm_start")
+READING = ("transpose", "sheet", "encoding", "delimiter", "decimal", "header")
+SELECTING = ("alphas", "max_edges", "cv", "gamma", "instability")
+FITTING = (
+    *(name for name in SHARED if name not in _FROM_FILES),
+    *(name for method in METHODS.values() for name in method.keywords),
+)
+_ON: dict[str, Any] = {"action": "store_true", "default": None}
+_ON_OR_OFF: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
+_BYTE_UNITS = {"K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    """A flag that is not given is None, so that the library's defaults and refusals apply."""
+    parser.usage = "invcov fit FILE [--method M] [--alpha A | --select C | --n-edges K] [options]"
+    parser.add_argument("file", metavar="FILE", help="CSV, TSV, .npy, .xlsx or Parquet, gzipped or not")
+    for add_group in (_penalty, _outputs, _reading, _data, _selection, _estimate, _solving):
+        add_group(parser)
+
+
+def given(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """Those of the keywords `names` whose flags were given."""
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
+
+
+def flag_of(keyword: str) -> str:
+    return "--select" if keyword == "criterion" else "--" + keyword.replace("_", "-")
+
+
+def reworded(message: object) -> str:
+    """A message of the library with flags in place of keywords. Quoted names and paths stay as they are."""
+    keywords = {*FITTING, *SELECTING, "criterion", "n_edges", "n_coef", "warm_start"}
+
+    def reword(match: re.Match[str]) -> str:
+        keyword, value = match["keyword"], match["value"]
+        if keyword not in keywords or not (value or "_" in keyword):
+            return match[0]
+        return flag_of(keyword) + ("" if value in (None, "True") else " " + value.strip("'"))
+
+    pattern = r"(?<!\w)'[^']*'|(?<![\w/.-])(?P<keyword>\w+)(?:=(?P<value>'\w*'|\w+))?(?![\w/]|\.[a-z])"
+    return re.sub(pattern, reword, str(message))
+
+
+def _penalty(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("estimator and penalty")
+    group.add_argument("--method", choices=list(METHODS), help=f"default: {DEFAULT_METHOD}")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--alpha", type=float, metavar="A", help="the penalty, between 0 and 1; larger gives fewer edges")
+    add("--select", choices=list(CRITERIA), help=f"how to choose the penalty; default: {DEFAULT_CRITERION}")
+    add("--n-edges", type=int, metavar="K", help="the size of the network")
+    add = group.add_argument
+    add(
+        "--predictors",
+        metavar="FILE",
+        help="covariates of the same samples to adjust for, by joint regression",
+    )
+    add("--n-coef", type=int, metavar="K", help="with --predictors: the number of nonzero coefficients")
+
+
+def _outputs(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("outputs").add_argument
+    add("--out", metavar="FILE", help="save the fit as .npz, for invcov.load")
+    add("--edges", metavar="FILE", help="write the edges as CSV, or as GraphML if FILE ends in .graphml")
+    add("--graphml", metavar="FILE", help="write the network as GraphML, for Cytoscape and Gephi")
+    add("--plot", metavar="FILE", help="draw the network as .png, .svg or .pdf")
+    add("--top", type=int, default=10, metavar="K", help="print the K strongest edges; default: 10")
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading FILE (all but the first two are detected)").add_argument
+    add("--transpose", **_ON, help="the variables are in the rows")
+    add("--cov", **_ON, help="FILE is a covariance or correlation matrix")
+    add("--header", **_ON_OR_OFF, help="whether the first row holds names")
+    add("--delimiter", metavar="D", help="one character, 'tab' or 'space'")
+    add("--decimal", metavar="MARK", help="'.' or ','")
+    add("--encoding", metavar="NAME", help="such as utf-8, cp1250 or shift_jis")
+    add("--sheet", metavar="NAME", help="a workbook's sheet, by name or by number from 1")
+
+
+def _data(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the covariance").add_argument
+    add("--standardize", **_ON_OR_OFF, help="solve on the correlations; on by default")
+    add("--correlation", choices=CORRELATIONS, help="default: pearson; the others use ranks only")
+    add("--nan-policy", choices=NAN_POLICIES, help="refuse missing values (default), drop rows, or use pairs")
+    add("--assume-centered", **_ON, help="do not subtract the means")
+    add("--ridge", type=float, metavar="R", help="add R to the diagonal; chosen along with alpha if needed")
+    add("--cov-threshold", type=float, metavar="T", help="set covariances up to this size to zero")
+    add("--n-samples", type=int, metavar="N", help="with --cov: the number of samples behind it")
+
+
+def _selection(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("selection").add_argument
+    add("--cv", type=int, metavar="K", help="cv: the number of folds; default: 5")
+    add("--gamma", type=float, metavar="G", help="ebic: the weight of log p; default: 0.5")
+    add("--instability", type=float, metavar="B", help="stars: the most that is accepted; default: 0.05")
+    add("--alphas", type=_numbers, metavar="A,B,...", help="a fixed grid, in place of the search")
+    add("--max-edges", type=int, metavar="K", help="consider no larger networks")
+    add("--random-state", type=int, metavar="SEED", help="seeds folds and subsamples; default: 0")
+
+
+def _estimate(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the estimate").add_argument
+    add("--weights", metavar="FILE", help="rows of source, target, weight; 0 frees a pair and inf forbids it")
+    add("--refit", **_ON, help="estimate again on the edges found, without a penalty")
+    add("--positive-definite", **_ON, help="raise the diagonal if the estimate is not positive definite")
+    add("--n-subsamples", type=int, metavar="K", help="give each edge's frequency over K subsamples")
+    add("--penalize-diagonal", **_ON, help="glasso: penalise the diagonal too")
+    add("--columns", type=_items, metavar="A,B,...", help="clime: solve only these, by name or number from 1")
+
+
+def _solving(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("solving").add_argument
+    solvers = "; ".join(f"{method.name}: {', '.join(method.solvers)}" for method in METHODS.values())
+    add("--solver", metavar="S", help=f"by default the first of each method ({solvers})")
+    add("--tol", type=float, metavar="T", help="the largest violation of optimality; default: 1e-6")
+    add("--max-iter", type=int, metavar="K", help="stop after so many iterations")
+    add("--time-limit", type=float, metavar="SECONDS", help="stop after so long, with the best iterate")
+    add("--memory-limit", type=_bytes, metavar="SIZE", help="refuse work that needs more, such as 500M or 8G")
+    add("--warm-start", metavar="FILE", help="start from a fit that --out saved")
+    add("--n-threads", type=int, metavar="K", help="default: one for each core")
+    add("--progress", **_ON_OR_OFF, help="show a progress bar; by default on long work in a terminal")
+    add("--sieve", **_ON_OR_OFF, help="dtrace: work on a growing set of pairs; on by default")
+    add("--block-size", type=int, metavar="K", help="clime by ADMM: the columns in a block")
+    add("--rho", type=float, metavar="R", help="clime by ADMM: the penalty parameter")
+
+
+def _items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",")]
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(item) for item in _items(text)]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list of numbers such as 0.5,0.3") from None
+
+
+def _bytes(text: str) -> float:
+    match = re.fullmatch(r"(\d+\.?\d*(?:E\+?\d+)?) ?([KMGT]?)I?B?", text.upper())
+    if match is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size such as 500M or 8G")
+    return float(match[1]) * _BYTE_UNITS.get(match[2], 1)

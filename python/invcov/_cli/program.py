@@ -1,0 +1,82 @@
+"""The entry point: it picks the subcommand, and turns whatever goes wrong into one line and a status."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import invcov
+
+from .._files import UnreadableFile
+from . import demo, fit, flags
+from .console import Exit, UsageError, tell, tolerate_any_text
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **keywords: Any) -> None:
+        # An abbreviation that works today would break with the next flag that is added.
+        super().__init__(allow_abbrev=False, **keywords)
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}; see '{self.prog} --help'")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments, by default the process's, and return its exit status."""
+    tolerate_any_text()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: tell("warning", flags.reworded(message))
+            status = _run(argv)
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        tell("error", "interrupted")
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes once more as it exits, and would report the pipe then.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.BROKEN_PIPE
+    except Exception as error:
+        if os.environ.get("INVCOV_TRACEBACK"):
+            raise
+        status, message = _explain(error)
+        tell("error", message)
+    return status
+
+
+def _run(argv: Sequence[str] | None) -> Exit:
+    parser = _Parser(prog="invcov", description="From a table of samples to a network of direct dependences.")
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, command in {"fit": fit, "demo": demo}.items():
+        subparser = commands.add_parser(name, help=command.SUMMARY, description=command.DESCRIPTION)
+        subparser.set_defaults(run=command.run)
+    flags.add_flags(commands.choices["fit"])
+
+    arguments = parser.parse_args(argv)
+    if arguments.version:
+        print(f"invcov {invcov.__version__}")
+        return Exit.SUCCESS
+    if "run" not in arguments:
+        parser.error("give a command, such as 'fit FILE' or 'demo'")
+    return Exit(arguments.run(arguments))
+
+
+def _explain(error: Exception) -> tuple[Exit, str]:
+    if isinstance(error, UsageError):
+        return Exit.USAGE, str(error)
+    if isinstance(error, UnreadableFile):
+        return Exit.FAILURE, str(error)
+    if isinstance(error, invcov.NoSolutionError):
+        return Exit.NO_SOLUTION, flags.reworded(error)
+    if isinstance(error, OSError) and error.filename is not None:
+        return Exit.FAILURE, f"{error.filename}: {error.strerror}"
+    if isinstance(error, ValueError | TypeError | OSError | ImportError | MemoryError):
+        return Exit.FAILURE, flags.reworded(error) or "out of memory"
+    return Exit.FAILURE, f"unexpected {type(error).__name__}: {error} (set INVCOV_TRACEBACK=1 to see where)"
