@@ -11,11 +11,28 @@ from scipy.sparse import csc_array
 from . import _definite
 from ._errors import NoSolutionError, warn
 from ._fit import Fit, warn_unless_converged
+from ._job import Job
+from ._matrices import Array
+from ._methods import METHODS
 from ._resampling import Resamples, edge_frequency, subsample_rows
 from ._session import Session
 
-# The smallest eigenvalue that a repair leaves, for unit variances.
+# For unit variances: the smallest eigenvalue that a repair leaves, and one that a solver cannot tell from 0.
 _REPAIRED_EIGENVALUE = 1e-2
+_NEGLIGIBLE_EIGENVALUE = 1e-5
+
+
+def repaired(job: Job, fit: Fit, variances: Array) -> Fit:
+    """`fit`, with its diagonal raised if it is not clearly positive definite."""
+    if METHODS[fit.method].has_likelihood:
+        return fit
+    unit_free = _definite.scaled(fit.precision, np.sqrt(variances))
+    margin = _NEGLIGIBLE_EIGENVALUE * scipy.sparse.eye_array(len(variances))
+    if _definite.is_positive_definite(job, csc_array(unit_free - margin).sorted_indices()):
+        return fit
+    shift = _REPAIRED_EIGENVALUE - _definite.smallest_eigenvalue(unit_free.dot, len(variances))
+    precision = csc_array(fit.precision + scipy.sparse.diags_array(shift / variances)).sorted_indices()
+    return dataclasses.replace(fit, precision=precision, shift=shift)
 
 
 class Finisher:
@@ -37,7 +54,8 @@ class Finisher:
             fit = self._refitted(fit)
             warn_unless_converged(fit.status, fit.residual, self._settings.tol, f"the refit of {title}")
         if self._settings.positive_definite:
-            fit = self._repaired(fit)
+            covariance = self._session.covariance
+            fit = repaired(self._session.source.job, fit, covariance.diagonal() * covariance.units() ** 2)
         if self._subsamples is not None:
             fit = dataclasses.replace(fit, frequency=self._frequency(self._subsamples, fit.alpha))
         return fit
@@ -54,23 +72,13 @@ class Finisher:
                 error.direction,
             ) from None
 
-    def _repaired(self, fit: Fit) -> Fit:
-        if _definite.is_positive_definite(self._session.source.job, fit.precision):
-            return fit
-        covariance = self._session.covariance
-        variances = covariance.diagonal() * covariance.units() ** 2
-        unit_free = _definite.scaled(fit.precision, np.sqrt(variances))
-        shift = _REPAIRED_EIGENVALUE - _definite.smallest_eigenvalue(unit_free.dot, len(variances))
-        precision = csc_array(fit.precision + scipy.sparse.diags_array(shift / variances)).sorted_indices()
-        return dataclasses.replace(fit, precision=precision, shift=shift)
-
     @staticmethod
     def _frequency(subsamples: Resamples, alpha: float) -> csc_array | None:
         estimates = subsamples.evaluate(alpha, lambda _, fit: fit.precision)
         solved = [estimate for estimate in estimates if estimate is not None]
         if len(solved) < len(estimates):
             warn(
-                f"{len(estimates) - len(solved)} of {len(estimates)} subsamples have no converged solution at "
-                f"alpha={alpha:.4g}, and are left out of the frequencies; a ridge would give them one"
+                f"{len(estimates) - len(solved)} of {len(estimates)} subsamples have no converged solution "
+                f"at alpha={alpha:.4g}, and are left out of the frequencies; a ridge would give them one"
             )
         return edge_frequency(solved) if solved else None

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from .._fit import Fit
 from .._resampling import Resamples
@@ -26,6 +27,11 @@ class Point:
     @property
     def is_solved(self) -> bool:
         return not math.isnan(self.n_edges)
+
+
+def judged_matrix(fit: Fit) -> csc_array:
+    """CLIME is judged before symmetrising, which undoes the cancellations among collinear variables."""
+    return fit.precision if fit.columns is None else fit.columns
 
 
 class Criterion(abc.ABC):
@@ -53,6 +59,10 @@ class Criterion(abc.ABC):
         return int(np.argmax(scores <= lowest + 1e-12 * abs(lowest))) if np.isfinite(lowest) else 0
 
     def is_past_choice(self, points: Sequence[Point]) -> bool:
+        """Whether the search may stop."""
+        return self.has_turned(points)
+
+    def has_turned(self, points: Sequence[Point]) -> bool:
         """The first edges can cost more than they gain, so a rise counts only once the network has grown."""
         index = self.choose(points)
         best, last, worse = points[index], points[-1], len(points) - 1 - index

@@ -20,7 +20,7 @@ from .._matrices import Array
 from .._resampling import Resamples, Rows
 from .._session import Session
 from .._source import Source, constant_columns
-from .criterion import Criterion, Point
+from .criterion import Criterion, Point, judged_matrix
 
 Split = tuple[Rows, Rows]
 
@@ -77,10 +77,14 @@ class HeldOut:
         train, test = scores[split[0]], scores[split[1]]
         if not centered:
             test = test - np.nansum(train, axis=0) / np.maximum((~np.isnan(train)).sum(axis=0), 1)
-        # Zeros for missing values shrink a covariance by both variables' presence, a variance by one.
-        presence = np.maximum((~np.isnan(test)).mean(axis=0), 1 / len(test))
         judged = np.ones(scores.shape[1])
         judged[constant_columns(train, centered=centered)] = 0
+        return cls.of_centered(test, judged)
+
+    @classmethod
+    def of_centered(cls, test: Array, judged: Array) -> HeldOut:
+        # Zeros for missing values shrink a covariance by both variables' presence, a variance by one.
+        presence = np.maximum((~np.isnan(test)).mean(axis=0), 1 / len(test))
         values = np.nan_to_num(test) * judged / (presence * math.sqrt(len(test)))
         return cls(values, (presence - 1) * (values**2).sum(axis=0), judged)
 
@@ -92,20 +96,30 @@ class HeldOut:
         return float(((self.values @ precision) * self.values).sum() + self.correction @ precision.diagonal())
 
 
+def _standardized_once(session: Session) -> Session:
+    """Folds share the whole data's scale.
+
+    On its own scale, a fold that lacks a variable's outlier gets a huge precision for it, and the loss on
+    that one held-out value outweighs all others.
+    """
+    source = session.source
+    if not source.settings.standardize or source.settings.correlation != "pearson":
+        return session
+    data = source.require_data("criterion='cv'") / session.covariance.units()
+    source = dataclasses.replace(source, data=data, settings=source.settings.replace(standardize=False))
+    return Session(session.problem.on(source), session.ridge)
+
+
 class CrossValidation(Criterion):
     def __init__(self, session: Session, splits: list[Split]) -> None:
         super().__init__(session)
-        self.resamples: Resamples = Resamples(session, [train for train, _ in splits])
+        whole = _standardized_once(session)
+        self.resamples: Resamples = Resamples(whole, [train for train, _ in splits])
         self._splits = splits
-        source = session.source
-        data = source.require_data("criterion='cv'")
-        if source.settings.correlation == "pearson":
-            self._units = session.covariance.units()
-            self._scores = data / self._units if source.settings.standardize else data
-        else:
+        self._scores = whole.source.require_data("criterion='cv'")
+        if whole.source.settings.correlation != "pearson":
             # A few test rows cannot be ranked alone, so every rank method is judged on the normal scores.
-            self._units = np.ones(source.size)
-            self._scores = normal_scores(data)
+            self._scores = normal_scores(self._scores)
             self._scores /= np.nanstd(self._scores, axis=0)
 
     def evaluate(self, alpha: float) -> Point:
@@ -120,7 +134,7 @@ class CrossValidation(Criterion):
     def _loss(self, k: int, fit: Fit) -> float:
         source = self.session.source
         held_out = HeldOut.of(self._scores, self._splits[k], centered=source.settings.assume_centered)
-        precision = scaled(fit.precision, self._units * held_out.judged)
+        precision = scaled(judged_matrix(fit), held_out.judged)
         if not self.session.problem.method.has_likelihood:
             return held_out.dtrace_loss(precision)
         padded = csc_array(precision + scipy.sparse.diags_array(1 - held_out.judged)).sorted_indices()

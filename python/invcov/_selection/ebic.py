@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from .. import _core
 from .._errors import NoSolutionError
 from .._fit import Fit
 from .._session import Session
-from .criterion import Criterion, Point
+from .criterion import Criterion, Point, judged_matrix
 
 
 class Ebic(Criterion):
@@ -44,21 +45,39 @@ class Ebic(Criterion):
             self._best = score, fit
         return Point(alpha, score, fit.n_edges)
 
+    def is_past_choice(self, points: Sequence[Point]) -> bool:
+        """An edge enters at zero: it costs at once, and pays as alpha falls further.
+
+        So the score can rise and then fall far lower. The search goes on while the rise for each new edge
+        is shrinking, unless the network has grown by several edges for each variable.
+        """
+        if not self.has_turned(points):
+            return False
+        if points[-1].n_edges >= 1.5 * points[self.choose(points)].n_edges + 4 * self.session.source.size:
+            return True
+        first, middle, last = points[-3:]
+        return _rise_per_edge(middle, last) >= _rise_per_edge(first, middle)
+
     def fit_at(self, alpha: float) -> Fit:
         return self._best[1] if self._best and self._best[1].alpha == alpha else self.session.solve(alpha)
 
     def _deviance(self, fit: Fit) -> float:
         """Per sample, up to a constant."""
         control, covariance = self.session.source.job.control(timed=False), self.session.covariance
-        products = covariance.products(control, fit.precision)
+        estimate = judged_matrix(fit)
+        products = covariance.products(control, estimate)
         if self.session.problem.method.has_likelihood:
-            log_determinant = _core.log_determinant(control, fit.precision)
+            log_determinant = _core.log_determinant(control, estimate)
             return math.inf if log_determinant is None else float(products.diagonal().sum() - log_determinant)
         # Without definiteness there is no likelihood, but each column still regresses one variable on the
         # others. Their deviances count every edge twice, hence the half.
-        diagonal, quadratic_forms = fit.precision.diagonal(), products.multiply(fit.precision).sum(axis=0)
+        diagonal, quadratic_forms = estimate.diagonal(), products.multiply(estimate).sum(axis=0)
         variances = (covariance.diagonal() - self.session.ridge) * covariance.units() ** 2
         unexplained = (
             np.divide(quadratic_forms, diagonal**2, out=variances.copy(), where=diagonal > 0) / variances
         )
         return float(np.log(unexplained).sum() / 2) if (unexplained > 0).all() else math.inf
+
+
+def _rise_per_edge(sparser: Point, denser: Point) -> float:
+    return (denser.score - sparser.score) / max(denser.n_edges - sparser.n_edges, 1)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from .._fit import Fit
 from .criterion import Criterion, Point
 
 # Steps are in log alpha.
@@ -13,6 +14,8 @@ _RESOLUTION = 0.025
 _SMALLEST_RATIO = 1e-4
 _MOST_REFINEMENTS = 4
 _MOST_STEPS_UP = 12
+# A choice with this part of max_edges is not refined towards that limit.
+_NEARLY_FULL = 0.75
 
 
 class Search:
@@ -24,6 +27,7 @@ class Search:
         self.limit: str | None = None
         self._max_edges = math.inf if max_edges is None else max_edges
         self._source = criterion.session.source
+        self._secured: Fit | None = None
 
     @property
     def index(self) -> int:
@@ -33,6 +37,13 @@ class Search:
     def is_cut_short(self) -> bool:
         """Whether a smaller alpha might have been chosen, had it been within reach."""
         return not any(point.is_solved for point in self.points[self.index + 1 :])
+
+    def chosen_fit(self) -> Fit:
+        """The fit to all the data at the chosen alpha."""
+        alpha = self.points[self.index].alpha
+        if self._secured is not None and self._secured.alpha == alpha:
+            return self._secured
+        return self.criterion.fit_at(alpha)
 
     def run_on(self, alphas: Sequence[float]) -> None:
         """Evaluate a given grid."""
@@ -49,15 +60,17 @@ class Search:
 
     def refine(self) -> None:
         for _ in range(_MOST_REFINEMENTS):
-            best = self.points[self.index].alpha
+            chosen = self.points[self.index]
+            if self.is_cut_short and chosen.n_edges >= _NEARLY_FULL * self._max_edges:
+                return
             around = [
                 self.points[k].alpha
                 for k in self.criterion.neighbours(self.index)
                 if 0 <= k < len(self.points)
             ]
             for other in around:
-                if abs(math.log(other / best)) > _RESOLUTION and not self._source.job.out_of_time():
-                    self._add(math.sqrt(other * best))
+                if abs(math.log(other / chosen.alpha)) > _RESOLUTION and not self._source.job.out_of_time():
+                    self._add(math.sqrt(other * chosen.alpha))
 
     def _add(self, alpha: float) -> bool:
         """Evaluate one alpha. Returns False if smaller ones are out of reach."""
@@ -73,7 +86,21 @@ class Search:
             elif not point.is_solved:
                 self.limit = self._why_unsolved()
         self.points = sorted([*self.points, point], key=lambda known: -known.alpha)
+        if self._source.settings.time_limit and point.is_solved and self.points[self.index] is point:
+            return self._secure_choice()
         return point.is_solved
+
+    def _secure_choice(self) -> bool:
+        """Fit each new choice at once, as no time is left after a search that reaches `time_limit`.
+
+        A choice that cannot be fitted in time is withdrawn in favour of the one before it.
+        """
+        fit = self.chosen_fit()
+        if fit.status == "time_limit" and self._secured is not None:
+            self.points[self.index], self.limit = Point(fit.alpha), "time_limit"
+            return False
+        self._secured = fit
+        return True
 
     def _why_unsolved(self) -> str:
         if self._source.job.out_of_time():

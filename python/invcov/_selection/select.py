@@ -159,14 +159,14 @@ def _search(criterion: Criterion, given: list[float], max_edges: int | None) -> 
 def _needs_ridge(search: Search) -> bool:
     """Whether solutions ended before the criterion had clearly turned."""
     solved = [point for point in search.points if point.is_solved]
-    if not search.criterion.ran_out_of_solutions:
+    if not search.criterion.ran_out_of_solutions or search.criterion.session.source.job.out_of_time():
         return False
-    return not solved or not search.criterion.is_past_choice(solved)
+    return not solved or not search.criterion.has_turned(solved)
 
 
 def _chosen_fit(search: Search) -> Fit:
     best = search.points[search.index]
-    fit = search.criterion.fit_at(best.alpha)
+    fit = search.chosen_fit()
     if best.score == math.inf and search.criterion.ran_out_of_solutions:
         raise NoSolutionError(
             "no alpha that was tried has a solution on every resample; raise alphas or add a ridge"
@@ -180,7 +180,8 @@ def _warn_at_an_end(search: Search, fit: Fit) -> None:
         warn(f"the search for alpha was cut short by {search.limit}", ConvergenceWarning)
     elif search.is_cut_short and search.limit and len(points) > 1:
         warn(
-            f"the chosen alpha={fit.alpha:.4g} is the smallest within reach: the search ended at {search.limit}"
+            f"the chosen alpha={fit.alpha:.4g} is the smallest within reach: "
+            f"the search ended at {search.limit}"
         )
     elif search.index == 0 and len(points) > 1:
         warn(f"the chosen alpha={fit.alpha:.4g} is the largest that was tried, and gives {fit.n_edges} edges")

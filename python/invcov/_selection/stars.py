@@ -32,7 +32,7 @@ class Stars(Criterion):
         unstable = (k for k, point in enumerate(points) if point.score > self._threshold)
         return max(next(unstable, len(points)) - 1, 0)
 
-    def is_past_choice(self, points: Sequence[Point]) -> bool:
+    def has_turned(self, points: Sequence[Point]) -> bool:
         return any(point.score > self._threshold for point in points)
 
     def is_acceptable(self, point: Point) -> bool:
