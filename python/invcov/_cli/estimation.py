@@ -49,6 +49,8 @@ def estimate(arguments: argparse.Namespace, inputs: Inputs) -> Any:
     if arguments.cov:
         options["cov"] = inputs.table.values
     if _selects(arguments):
+        if arguments.select is None and arguments.alphas is None:
+            options.setdefault("max_edges", _readable_size(len(inputs.names)))
         return select(data, method, _criterion(arguments), **options)
     return solve(method, data, arguments.alpha, arguments.n_edges, options)
 
@@ -62,6 +64,11 @@ def _joint_regression(arguments: argparse.Namespace, inputs: Inputs, options: di
     if arguments.select or arguments.gamma is not None:
         options["criterion"] = _criterion(arguments)
     return invcov.joint_regression(X, Y, arguments.n_coef, arguments.n_edges, **options)
+
+
+def _readable_size(n_variables: int) -> int:
+    """On wide tables the best predictions come from networks that are too dense to read, and slow to find."""
+    return max(250, 2 * n_variables)
 
 
 def _selects(arguments: argparse.Namespace) -> bool:

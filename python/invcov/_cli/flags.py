@@ -110,7 +110,7 @@ def _selection(parser: argparse.ArgumentParser) -> None:
     add("--gamma", type=float, metavar="G", help="ebic: the weight of log p; default: 0.5")
     add("--instability", type=float, metavar="B", help="stars: the most that is accepted; default: 0.05")
     add("--alphas", type=_numbers, metavar="A,B,...", help="a fixed grid, in place of the search")
-    add("--max-edges", type=int, metavar="K", help="consider no larger networks")
+    add("--max-edges", type=int, metavar="K", help="the largest considered; without --select, max(250, 2p)")
     add("--random-state", type=int, metavar="SEED", help="seeds folds and subsamples; default: 0")
 
 
