@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._errors import ConvergenceWarning, NoSolutionError
 from ._fit import Fit
-from ._functions import clime, dtrace, frobenius, glasso
+from ._functions import clime, dtrace, glasso
 from ._path import Path, path
 from ._selection import Selection, select
 from ._storage import load
@@ -31,7 +31,6 @@ __all__ = [
     "clime",
     "datasets",
     "dtrace",
-    "frobenius",
     "glasso",
     "load",
     "path",
