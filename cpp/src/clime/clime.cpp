@@ -1,4 +1,5 @@
 // CLIME (Cai, Liu and Luo 2011) is one linear program for each column. They are solved in batches.
+#include "clime/admm/admm.hpp"
 #include "clime/assemble.hpp"
 #include "clime/refit.hpp"
 #include "linalg/text.hpp"
@@ -14,11 +15,18 @@ constexpr double kBytesPerNonzero = 100;  // With the copies that a result goes 
 class ClimeColumns final : public Solver {
  public:
   ClimeColumns(const Covariance& covariance, const ClimeOptions& options)
-      : Solver(covariance, options, 10000 + 20 * covariance.size()),
+      : Solver(covariance, options,
+               options.solver == ClimeSolver::kSimplex ? 10000 + 20 * covariance.size()
+                                                       : AdmmColumns::kDefaultIterations),
         all_columns_(options.columns.empty()),
         columns_(all_columns_ ? index_range(size()) : options.columns),
         // The simplex is exact, so a loose tolerance saves nothing.
         exact_(form(), weights(), {max_iter(), std::min(tol(), 1e-9)}) {
+    if (options.solver != ClimeSolver::kSimplex) {
+      admm_.emplace(Shard(form()), weights(), options);
+    } else if (options.block_size != 0 || options.rho != 0) {
+      throw InvalidInput("the simplex cannot honour block_size or rho, which are for ADMM");
+    }
     for (const Index column : columns_) {
       if (column < 0 || column >= size()) {
         throw InvalidInput(text("columns must lie between 0 and ", size() - 1, ", but one is ", column));
@@ -51,7 +59,7 @@ class ClimeColumns final : public Solver {
       } else if (alpha >= 1) {
         for (ColumnTask& task : tasks) task.solution.residual = 0;
       } else if (!run.overdue()) {
-        exact_.solve(run, alpha, tasks);
+        admm_ ? admm_->solve(run, alpha, tasks) : exact_.solve(run, alpha, tasks);
       }
       for (const ColumnTask& task : tasks) collection.add(task.column, task.solution);
       const double scale_up =
@@ -75,6 +83,7 @@ class ClimeColumns final : public Solver {
   bool all_columns_;
   Indices columns_;
   ExactColumns exact_;
+  std::optional<AdmmColumns> admm_;
 };
 
 }  // namespace

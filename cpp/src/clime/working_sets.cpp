@@ -9,12 +9,6 @@ constexpr Index kLargestWithoutWorkingSets = 1200;
 constexpr double kNearlyTight = 0.6;
 constexpr Index kFewestAdded = 48;
 
-void include(Indices& variables, const Indices& more) {
-  variables.insert(variables.end(), more.begin(), more.end());
-  std::sort(variables.begin(), variables.end());
-  variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
-}
-
 // Below this, S times a ray is rounding.
 double ray_noise(const Form& form, const SparseVector& ray) {
   double sum = 0;
@@ -24,6 +18,25 @@ double ray_noise(const Form& form, const SparseVector& ray) {
 }
 
 }  // namespace
+
+void ColumnTask::include(const Indices& more) {
+  variables.insert(variables.end(), more.begin(), more.end());
+  std::sort(variables.begin(), variables.end());
+  variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
+}
+
+void ColumnTask::seed(const Weights& weights) {
+  Indices needed{column};
+  const SparseMatrix& listed = weights.listed();
+  for (Index k = listed.starts[column]; k < listed.starts[column + 1]; ++k) {
+    if (listed.values[k] == 0) needed.push_back(listed.indices[k]);
+  }
+  if (start) {
+    needed.insert(needed.end(), start->primal.indices.begin(), start->primal.indices.end());
+    needed.insert(needed.end(), start->dual.indices.begin(), start->dual.indices.end());
+  }
+  include(needed);
+}
 
 ExactColumns::ExactColumns(const Form& form, const Weights& weights, SimplexLimits limits)
     : form_(form), weights_(weights), limits_(limits) {}
@@ -38,7 +51,7 @@ void ExactColumns::solve(Run& run, double alpha, std::vector<ColumnTask>& tasks)
     }
     return pivot(run, alpha, open);
   }
-  for (ColumnTask& task : tasks) seed(task);
+  for (ColumnTask& task : tasks) task.seed(weights_);
   std::vector<Step> steps(tasks.size(), Step::kPivot);
   const auto step_of = [&](const ColumnTask* task) -> Step& { return steps[task - tasks.data()]; };
   while (!open.empty()) {
@@ -59,19 +72,6 @@ void ExactColumns::solve(Run& run, double alpha, std::vector<ColumnTask>& tasks)
                               [&](const ColumnTask* task) { return step_of(task) == Step::kDone; }),
                open.end());
   }
-}
-
-void ExactColumns::seed(ColumnTask& task) const {
-  Indices needed{task.column};
-  const SparseMatrix& listed = weights_.listed();
-  for (Index k = listed.starts[task.column]; k < listed.starts[task.column + 1]; ++k) {
-    if (listed.values[k] == 0) needed.push_back(listed.indices[k]);
-  }
-  if (task.start) {
-    needed.insert(needed.end(), task.start->primal.indices.begin(), task.start->primal.indices.end());
-    needed.insert(needed.end(), task.start->dual.indices.begin(), task.start->dual.indices.end());
-  }
-  include(task.variables, needed);
 }
 
 void ExactColumns::pivot(Run& run, double alpha, const std::vector<ColumnTask*>& tasks) {
@@ -128,7 +128,7 @@ ExactColumns::Step ExactColumns::review(const Run& run, ColumnTask& task, Step s
   }
   const bool cut_short = run.out_of_time() || (solution.alpha > alpha && !solution.is_infeasible());
   if (violation > (checks_ray ? 0 : limits_.tolerance) && !cut_short) {
-    include(task.variables, rows);
+    task.include(rows);
     return Step::kPivot;
   }
   if (violation > (checks_ray ? 0 : limits_.tolerance) && solution.is_infeasible()) {

@@ -9,10 +9,14 @@ namespace invcov::detail {
 /// One column on its way to a solution that holds for all p rows.
 struct ColumnTask {
   Index column = 0;
-  Indices variables;  ///< The working set, increasing. It may be seeded; the rest is filled in.
+  Indices variables;  ///< The working set, increasing.
   /// An optimal solution of the whole column for a larger alpha, if one is known.
   std::optional<ColumnSolution> start;
   ColumnSolution solution;
+
+  void include(const Indices& more);
+  /// Includes the column's own variable, its unpenalised ones, and those of the start.
+  void seed(const Weights& weights);
 };
 
 struct SimplexLimits {
@@ -33,7 +37,6 @@ class ExactColumns {
  private:
   enum class Step { kPivot, kCheckPrimal, kCheckDual, kDone };
 
-  void seed(ColumnTask& task) const;
   void pivot(Run& run, double alpha, const std::vector<ColumnTask*>& tasks);
   ColumnRequest request_for(const ColumnTask& task, Step step, double alpha) const;
   Step review(const Run& run, ColumnTask& task, Step step, double alpha, const Scan& scan) const;
