@@ -16,17 +16,19 @@ def as_number(name: str, value: Any, *, positive: bool = False, below: float = m
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {_brief(value)}")
-    number = float(value)
+    number = math.inf if isinstance(value, int) and value.bit_length() > 1023 else float(value)
     if not (number > 0 if positive else number >= 0) or not number < below:
         upper = "finite" if below == math.inf else f"less than {below:g}"
         raise ValueError(
-            f"{name} must be {'positive' if positive else 'at least 0'} and {upper}, not {value}"
+            f"{name} must be {'positive' if positive else 'at least 0'} and {upper}, not {number:g}"
         )
     return number
 
 
 def as_count(name: str, value: Any, *, least: int = 1) -> int:
     """A whole number of at least `least`."""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a whole number, not {_brief(value)}")
     number: Any = value

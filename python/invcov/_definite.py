@@ -22,8 +22,8 @@ def scaled(matrix: csc_array, factors: Array) -> csc_array:
     return result
 
 
-def smallest_eigenvalue(multiply: Callable[[Array], Array], size: int) -> float:
-    """Of the symmetric matrix that `multiply` applies to a vector, to about 1e-9 of its norm."""
+def smallest_eigenvalue(multiply: Callable[[Array], Array], size: int, tol: float = 1e-9) -> float:
+    """Of the symmetric matrix that `multiply` applies to a vector, to about `tol` of its norm."""
     from scipy.sparse.linalg import LinearOperator, eigsh
 
     if size <= 400:
@@ -34,10 +34,8 @@ def smallest_eigenvalue(multiply: Callable[[Array], Array], size: int) -> float:
     operator = LinearOperator(
         (size, size), lambda v: multiply(v.ravel()) - offset * v.ravel(), dtype=np.float64
     )
-    return (
-        float(eigsh(operator, 1, which="SA", v0=start, ncv=60, tol=1e-9, return_eigenvectors=False)[0])
-        + offset
-    )
+    (lowest,) = eigsh(operator, 1, which="SA", v0=start, ncv=60, tol=tol, return_eigenvectors=False)
+    return float(lowest) + offset
 
 
 def is_positive_definite(job: Job, matrix: csc_array) -> bool:
@@ -47,11 +45,16 @@ def is_positive_definite(job: Job, matrix: csc_array) -> bool:
     if not (diagonal > 0).all():
         return False
     unit = scaled(matrix, diagonal**-0.5)
-    if abs(unit).sum(axis=0).max() < 2 - 1e-12:
+    if (norm := abs(unit).sum(axis=0).max()) < 2 - 1e-12:
         return True
     if np.bincount(connected_components(unit, directed=False)[1]).max() <= _LARGEST_FACTORIZED:
         return _core.log_determinant(job.control(timed=False), unit) is not None
-    return smallest_eigenvalue(unit.dot, len(diagonal)) > 1e-9
+    # Lanczos iteration is slow to resolve a crowded spectrum, and the sign is usually plain long before.
+    for tol in (1e-4, 1e-6, 1e-9):
+        lowest = smallest_eigenvalue(unit.dot, len(diagonal), tol)
+        if not 0 < lowest < 10 * tol * norm:
+            break
+    return lowest > 1e-9
 
 
 def dense_inverse(job: Job, matrix: csc_array) -> Array:

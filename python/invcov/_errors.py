@@ -53,7 +53,7 @@ class NoSolutionError(ValueError):
 
 
 class CoreRefusal(ValueError):
-    """Raised by the core, with a message pattern, variables, and the rest of a NoSolutionError if it is one."""
+    """The core's refusal: a message pattern, variables, and the rest of a NoSolutionError if it is one."""
 
 
 def describe(variables: Iterable[int], names: Sequence[Name] | None) -> str:

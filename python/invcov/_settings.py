@@ -6,6 +6,7 @@ import dataclasses
 import difflib
 import inspect
 import math
+import numbers
 import textwrap
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
@@ -25,7 +26,7 @@ def _option(default: Any, check: Callable[[str, Any], Any] | None, kind: str, do
 
 
 def _as_threads(name: str, value: Any) -> int | None:
-    return None if value == -1 else min(as_count(name, value), 4096)
+    return None if isinstance(value, numbers.Real) and value == -1 else min(as_count(name, value), 4096)
 
 
 def _as_limit(name: str, value: Any) -> float | None:
@@ -53,8 +54,8 @@ class Settings:
         None,
         as_number,
         "float",
-        "Added to the diagonal of ``S``, after standardising. By default 0, unless the library chooses "
-        "alpha and solutions run out too early; it then chooses a ridge too, and reports it as ``fit.ridge``.",
+        "Added to the diagonal of ``S``, after standardising. By default 0, unless the library chooses alpha "
+        "and solutions run out too early; it then chooses a ridge too, and reports it as ``fit.ridge``.",
     )
     weights: Any = _option(
         None,
@@ -67,13 +68,15 @@ class Settings:
         "pearson",
         partial(as_choice, choices=CORRELATIONS),
         "{'pearson', 'spearman', 'kendall', 'nonparanormal'}",
-        "How ``S`` is estimated. The last three use ranks only, so the precision is that of a correlation matrix.",
+        "How ``S`` is estimated. The last three use ranks only, so the precision is that of a correlation "
+        "matrix.",
     )
     nan_policy: str = _option(
         "raise",
         partial(as_choice, choices=NAN_POLICIES),
         "{'raise', 'drop', 'pairwise'}",
-        "Refuse missing values, drop their rows, or estimate each covariance from the rows that have both variables.",
+        "Refuse missing values, drop their rows, or estimate each covariance from the rows that have both "
+        "variables.",
     )
     cov_threshold: float | None = _option(
         None,
@@ -140,7 +143,7 @@ def check_settings(options: Mapping[str, Any], allowed: Collection[str], caller:
 
 
 def takes_settings(names: Collection[str] = SHARED) -> Callable[[Function], Function]:
-    """Spell out a function's ``**options`` in its signature and in place of ``{options}`` in its docstring."""
+    """Spell out a function's ``**options`` in its signature, and at ``{options}`` in its docstring."""
 
     def decorate(function: Function) -> Function:
         fields = [SHARED[name] for name in names]

@@ -100,13 +100,14 @@ class _Unreadable(Exception):
 def _read(arrays: Any) -> Stored:
     try:
         header = json.loads(bytes(arrays["header"])) if "header" in arrays else None
-    except json.JSONDecodeError:
+    except (json.JSONDecodeError, UnicodeDecodeError):
         header = None
     if not isinstance(header, dict) or header.get("format") != "invcov":
         raise _Unreadable("is a .npz file, but not a saved invcov result")
     if header["version"] > FORMAT_VERSION:
         raise _Unreadable(
-            f"has format version {header['version']}, but this invcov reads up to {FORMAT_VERSION}; upgrade invcov"
+            f"has format version {header['version']}, but this invcov reads up to {FORMAT_VERSION}; "
+            "upgrade invcov"
         )
     result = _decode(header["result"], "result", arrays)
     if not isinstance(result, Stored):
@@ -148,9 +149,10 @@ def _decode(value: Any, key: str, arrays: Any) -> Any:
         return matrix
     if value["kind"] not in _kinds:
         raise _Unreadable(f"holds a result of the unknown kind {value['kind']!r}; upgrade invcov")
-    return _kinds[value["kind"]](
-        **{name: _decode(item, f"{key}.{name}", arrays) for name, item in value["fields"].items()}
-    )
+    kind, fields = _kinds[value["kind"]], value["fields"]
+    if unknown := set(fields) - {field.name for field in dataclasses.fields(kind)}:
+        raise _Unreadable(f"holds a result with the unknown field {min(unknown)!r}; upgrade invcov")
+    return kind(**{name: _decode(fields[name], f"{key}.{name}", arrays) for name in fields})
 
 
 def _as_plain(value: Any) -> Any:
