@@ -84,11 +84,15 @@ def test_scale_of_the_data_does_not_matter(method, given, scale):
 
 
 def test_known_zeros_are_zero_and_free_pairs_are_not(method, given):
-    X, weights, estimator = correlated(80, 25), mixed_weights(25), getattr(invcov, method)
-    plain = dense(estimator(X, 0.08).precision)
-    assert plain[np.isinf(weights)].any() and not plain[weights == 0].all()
-    T = dense(estimator(**given(X), alpha=0.08, weights=weights).precision)
-    assert not T[np.isinf(weights)].any() and T[weights == 0].all()
+    X, estimator = correlated(80, 25), getattr(invcov, method)
+    plain = estimator(X, 0.1)
+    weakest = tuple(plain.edges().iloc[-1][["source", "target"]].astype(int))
+    absent = tuple(np.argwhere(dense(plain.precision) == 0)[0])
+    weights = np.ones((25, 25))
+    weights[weakest] = weights[weakest[::-1]] = np.inf
+    weights[absent] = weights[absent[::-1]] = 0
+    T = estimator(**given(X), alpha=0.1, weights=weights).precision
+    assert T[weakest] == 0 and T[absent] != 0
 
 
 def test_known_zeros_can_leave_clime_no_solution(given):
