@@ -13,15 +13,28 @@ if(NOT MSVC)
   target_compile_options(invcov_internal INTERFACE
     -Wall -Wextra -Wpedantic -Wshadow -Wno-unknown-pragmas -fopenmp-simd $<$<BOOL:${INVCOV_WERROR}>:-Werror>)
 endif()
+if(INVCOV_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined)
+  target_compile_options(invcov_internal INTERFACE ${sanitizers} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  target_link_options(invcov_internal INTERFACE ${sanitizers})
+endif()
+
+# Parsing Eigen and pybind11 is much of the build. A compiler cache works better without this.
+function(invcov_precompile target)
+  if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    target_precompile_headers(${target} PRIVATE ${ARGN})
+  endif()
+endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "kernels_isa\\.cpp$")
 add_library(invcov_objects OBJECT ${sources})
 target_link_libraries(invcov_objects PUBLIC invcov_internal)
+invcov_precompile(invcov_objects <Eigen/Core> <Eigen/SparseCore> <atomic> <chrono> <memory> <optional> <thread>)
 set(objects $<TARGET_OBJECTS:invcov_objects>)
 
 # The hot loops, once for each instruction set. The library chooses among them at run time.
-macro(add_kernels name)
+macro(invcov_add_kernels name)
   add_library(invcov_${name}_kernels OBJECT src/linalg/kernels_isa.cpp)
   target_link_libraries(invcov_${name}_kernels PRIVATE invcov_internal)
   target_compile_definitions(invcov_${name}_kernels PRIVATE INVCOV_KERNEL_TABLE=${name}_kernels)
@@ -31,10 +44,10 @@ macro(add_kernels name)
   list(APPEND objects $<TARGET_OBJECTS:invcov_${name}_kernels>)
 endmacro()
 
-add_kernels(baseline)
+invcov_add_kernels(baseline)
 if(NOT MSVC AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
-  add_kernels(avx2 -mavx2 -mfma)
-  add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mfma)
+  invcov_add_kernels(avx2 -mavx2 -mfma)
+  invcov_add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mfma)
   target_compile_definitions(invcov_objects PRIVATE INVCOV_X86_DISPATCH)
 endif()
 
@@ -43,5 +56,33 @@ if(INVCOV_PYTHON)
   file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${bindings} ${objects})
   target_link_libraries(_core PRIVATE invcov_internal)
+  invcov_precompile(_core bindings/conversions.hpp)
   install(TARGETS _core DESTINATION invcov)
+  return()
 endif()
+
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+# Always shared: in a static library the linker would merge its Eigen code with the caller's.
+add_library(invcov SHARED ${objects})
+add_library(invcov::invcov ALIAS invcov)
+target_compile_definitions(invcov_objects PRIVATE $<$<PLATFORM_ID:Windows>:INVCOV_BUILDING_SHARED>)
+target_link_libraries(invcov PUBLIC Eigen3::Eigen PRIVATE invcov_internal)
+target_link_options(invcov INTERFACE ${sanitizers})
+target_compile_features(invcov PUBLIC cxx_std_17)
+target_include_directories(invcov PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# The options are plain structs, so a minor release that adds one changes the binary interface.
+set_target_properties(invcov PROPERTIES
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+  INSTALL_RPATH_USE_LINK_PATH ON)
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/invcov)
+write_basic_package_version_file(invcov-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(TARGETS invcov EXPORT invcov-targets)
+install(DIRECTORY include/ TYPE INCLUDE)
+install(EXPORT invcov-targets NAMESPACE invcov:: DESTINATION ${package_dir})
+install(FILES invcov-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/invcov-config-version.cmake DESTINATION ${package_dir})
+install(FILES ../LICENSE ../third_party/NOTICE.md DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/invcov)
