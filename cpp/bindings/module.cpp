@@ -1,8 +1,13 @@
 #include "conversions.hpp"
 
+namespace invcov::bindings {
+void bind_regression(py::module_& module);
+}  // namespace invcov::bindings
+
 PYBIND11_MODULE(_core, module) {
   module.doc() = "The C++ core of invcov. Private: use the functions of the package.";
   invcov::bindings::bind_runtime(module);
   invcov::bindings::bind_covariance(module);
   invcov::bindings::bind_solvers(module);
+  invcov::bindings::bind_regression(module);
 }

@@ -9,6 +9,7 @@ from ._errors import ConvergenceWarning, NoSolutionError
 from ._fit import Fit
 from ._functions import clime, dtrace, glasso
 from ._path import Path, path
+from ._regression import RegressionFit, joint_regression
 from ._selection import Selection, select
 from ._storage import load
 
@@ -27,11 +28,13 @@ __all__ = [
     "JointRegression",
     "NoSolutionError",
     "Path",
+    "RegressionFit",
     "Selection",
     "clime",
     "datasets",
     "dtrace",
     "glasso",
+    "joint_regression",
     "load",
     "path",
     "plot",

@@ -1,0 +1,92 @@
+"""One data set in the core's hands, solved for any sizes."""
+
+from __future__ import annotations
+
+import dataclasses
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from .. import _core
+from .._errors import CoreRefusal, Name, named_errors
+from .._job import Job
+from .._matrices import Array
+from .._resampling import Rows
+from .result import RegressionFit, read_columns
+
+
+@dataclasses.dataclass(frozen=True)
+class Problem:
+    job: Job
+    options: _core.RegressionOptions
+    X: Array
+    Y: Array
+    predictor_names: list[Name] | None
+    names: list[Name] | None
+
+    @classmethod
+    def read(cls, job: Job, options: _core.RegressionOptions, X: Any, Y: Any) -> Problem:
+        for name, value in (("X", X), ("Y", Y)):
+            if scipy.sparse.issparse(value):
+                n_bytes = 16.0 * np.prod(value.shape, dtype=float)
+                job.require_memory(n_bytes, f"a centred copy of {name}", "use fewer variables")
+        (predictors, predictor_names), (responses, names) = read_columns("X", X), read_columns("Y", Y)
+        return cls(job, options, predictors, responses, predictor_names, names)
+
+    def make_solver(self, rows: Rows | slice = slice(None)) -> _core.RegressionSolver:
+        """The core checks the data here."""
+        try:
+            return _core.RegressionSolver(
+                self.job.control(timed=False), self.X[rows], self.Y[rows], self.options
+            )
+        except CoreRefusal as refusal:
+            with named_errors(self.predictor_names if refusal.args[0].startswith("X") else self.names):
+                raise
+
+    @cached_property
+    def solver(self) -> _core.RegressionSolver:
+        return self.make_solver()
+
+    def solve(
+        self,
+        solver: _core.RegressionSolver,
+        sizes: tuple[int, int],
+        ridge: float,
+        start: RegressionFit | None,
+    ) -> RegressionFit:
+        earlier = None
+        if start is not None:
+            earlier = _core.RegressionResult()
+            earlier.coef, earlier.precision = start.coef, start.precision
+        with named_errors(self.names):
+            result = solver.solve(self.job.control(), *sizes, ridge, earlier)
+        return RegressionFit(
+            precision=result.precision,
+            coef=result.coef,
+            intercept=np.array(result.intercept),
+            alpha=0.0,
+            ridge=ridge,
+            objective=result.objective,
+            objectives=np.array(result.objectives),
+            residual=result.residual,
+            status=result.status.name,
+            n_iter=result.iterations,
+            method="joint_regression",
+            solver="resampled_hard_thresholding" if self.options.resample else "hard_thresholding",
+            names=self.names,
+            predictor_names=self.predictor_names,
+            n_samples=len(self.X),
+        )
+
+    def checked_start(self, start: Any) -> RegressionFit | None:
+        if start is None:
+            return None
+        if not isinstance(start, RegressionFit):
+            raise TypeError(f"warm_start must be an earlier RegressionFit, not a {type(start).__name__}")
+        labels = [(start.names, self.names), (start.predictor_names, self.predictor_names)]
+        is_renamed = any(theirs and ours and theirs != ours for theirs, ours in labels)
+        if is_renamed or start.coef.shape != (self.X.shape[1], self.Y.shape[1]):
+            raise ValueError("warm_start was fitted to other variables, or to these in another order")
+        return start
