@@ -15,6 +15,7 @@ class ReducedProblem {
   ReducedProblem(const Form& form, const Weights& weights, WorkingSet& set, const Indices& variables,
                  double alpha);
 
+  const Form& form() const { return form_; }
   Index size() const { return penalty_.size(); }
   const Vector& linear() const { return linear_; }
   const Vector& penalty() const { return penalty_; }
