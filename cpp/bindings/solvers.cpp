@@ -63,6 +63,8 @@ void bind_all_options(py::module_& module) {
   bind_options<DtraceOptions>(module, "DtraceOptions")
       .def_readwrite("solver", &DtraceOptions::solver)
       .def_readwrite("sieve", &DtraceOptions::sieve);
+
+  bind_options<FrobeniusOptions>(module, "FrobeniusOptions");
 }
 
 }  // namespace

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._errors import ConvergenceWarning, NoSolutionError
 from ._fit import Fit
-from ._functions import clime, dtrace, glasso
+from ._functions import clime, dtrace, frobenius, glasso
 from ._path import Path, path
 from ._regression import RegressionFit, joint_regression
 from ._selection import Selection, select
@@ -33,6 +33,7 @@ __all__ = [
     "clime",
     "datasets",
     "dtrace",
+    "frobenius",
     "glasso",
     "joint_regression",
     "load",

@@ -152,3 +152,37 @@ def dtrace(
     precision matrices estimation.
     """
     return solve("dtrace", X, alpha, n_edges, {**options, "sieve": sieve})
+
+
+@takes_settings()
+def frobenius(
+    X: Any = None, alpha: float | None = None, *, n_edges: int | None = None, **options: Any
+) -> Fit:
+    """The Frobenius estimator: minimise ``|ST - I|_F^2 / 2 + alpha |T|_1`` over positive semidefinite ``T``.
+
+    There is a solution for every ``S``, singular or indefinite. The diagonal is penalised too, with the
+    diagonal of `weights`, so the estimate can be singular, and is zero for a large `alpha`. The one solver,
+    ``'admm'``, works on dense ``p x p`` matrices. It cannot be interrupted within an eigendecomposition,
+    which takes seconds at a few thousand variables.
+
+    Parameters
+    ----------
+    X : array_like, DataFrame or sparse matrix of shape (n, p)
+        Samples by variables.
+    alpha : float
+        The penalty, in the units of ``S``. With ``standardize=True`` it lies between 0 and 1.
+    n_edges : int, optional
+        The size of the network, in place of `alpha`.
+    {options}
+
+    Returns
+    -------
+    Fit
+        Its residual is relative to ``sqrt(S_ii S_jj)``, and covers the multiplier of the constraint.
+
+    References
+    ----------
+    Wang and Jiang (2020). An efficient ADMM algorithm for high dimensional precision matrix estimation via
+    penalized quadratic loss.
+    """
+    return solve("frobenius", X, alpha, n_edges, options)

@@ -89,6 +89,7 @@ METHODS = {
             _core.DtraceOptions,
             {"sieve": Keyword(as_flag, True, ("ssnal",))},
         ),
+        Method("frobenius", "Frobenius estimator", {"admm": None}, _core.FrobeniusOptions, {}),
     ]
 }
 

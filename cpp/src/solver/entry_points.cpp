@@ -16,6 +16,10 @@ Result dtrace(const Covariance& covariance, double alpha, const DtraceOptions& o
   return solve_once(*make_solver(covariance, options), alpha, options);
 }
 
+Result frobenius(const Covariance& covariance, double alpha, const FrobeniusOptions& options) {
+  return solve_once(*make_solver(covariance, options), alpha, options);
+}
+
 Path path(const Covariance& covariance, const GlassoOptions& options, const PathOptions& grid) {
   return solve_path(*make_solver(covariance, options), options, grid);
 }
@@ -25,6 +29,10 @@ Path path(const Covariance& covariance, const ClimeOptions& options, const PathO
 }
 
 Path path(const Covariance& covariance, const DtraceOptions& options, const PathOptions& grid) {
+  return solve_path(*make_solver(covariance, options), options, grid);
+}
+
+Path path(const Covariance& covariance, const FrobeniusOptions& options, const PathOptions& grid) {
   return solve_path(*make_solver(covariance, options), options, grid);
 }
 

@@ -5,6 +5,7 @@
 
 #include "invcov/clime.hpp"
 #include "invcov/dtrace.hpp"
+#include "invcov/frobenius.hpp"
 #include "invcov/glasso.hpp"
 #include "solver/solver.hpp"
 
@@ -13,5 +14,6 @@ namespace invcov::detail {
 std::unique_ptr<Solver> make_solver(const Covariance& covariance, const GlassoOptions& options);
 std::unique_ptr<Solver> make_solver(const Covariance& covariance, const ClimeOptions& options);
 std::unique_ptr<Solver> make_solver(const Covariance& covariance, const DtraceOptions& options);
+std::unique_ptr<Solver> make_solver(const Covariance& covariance, const FrobeniusOptions& options);
 
 }  // namespace invcov::detail
