@@ -73,10 +73,9 @@ class Source:
         with named_errors(self.names):
             if self.data is None or self.needs_matrix:
                 matrix = self.cov if self.data is None else self._estimate
-                sparse = scipy.sparse.issparse(matrix)
-                return (_core.Covariance.from_sparse if sparse else _core.Covariance.from_dense)(
-                    matrix, options
-                )
+                if isinstance(matrix, np.ndarray):
+                    return _core.Covariance.from_dense(matrix, options)
+                return _core.Covariance.from_sparse(matrix, options)
             if settings.correlation == "pearson":
                 return _core.Covariance.from_data(self.data, options)
             scores = _correlation.normal_scores(self.data)

@@ -1,0 +1,163 @@
+"""The C++ core, as cpp/bindings exposes it. None stands for a sparse matrix of 0 x 0."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array
+from typing_extensions import CapsuleType, Self
+
+class _Enum:
+    __members__: ClassVar[dict[str, Self]]
+    @property
+    def name(self) -> str: ...
+    @property
+    def value(self) -> int: ...
+
+# runtime.cpp
+
+class Control:
+    def __init__(
+        self,
+        n_threads: int,
+        time_limit: float,
+        memory_limit: float,
+        callback: Callable[[str, float], object] | None,
+        /,
+    ) -> None: ...
+
+def use_blas(dgemm: CapsuleType, sgemm: CapsuleType, dsyevd: CapsuleType, /) -> None: ...
+def has_blas() -> bool: ...
+def count_threads(control: Control, /) -> int: ...
+def require_memory(control: Control, n_bytes: float, what: str, remedy: str, /) -> None: ...
+def machine_memory() -> float: ...
+
+# covariance.cpp
+
+class CovarianceOptions:
+    ridge: float
+    standardize: bool
+    assume_centered: bool
+    isolate_constants: bool
+    threshold: float
+    n_samples: int
+    def __init__(self, control: Control, /) -> None: ...
+
+class Covariance:
+    @staticmethod
+    def from_data(data: NDArray[np.float64], options: CovarianceOptions, /) -> Covariance: ...
+    @staticmethod
+    def from_data_in_form(
+        data: NDArray[np.float64], options: CovarianceOptions, keep_factor: bool, /
+    ) -> Covariance: ...
+    @staticmethod
+    def from_dense(matrix: NDArray[np.float64], options: CovarianceOptions, /) -> Covariance: ...
+    @staticmethod
+    def from_sparse(matrix: csc_array, options: CovarianceOptions, /) -> Covariance: ...
+    def diagonal(self) -> NDArray[np.float64]: ...
+    def units(self) -> NDArray[np.float64]: ...
+    def products(self, control: Control, estimate: csc_array, /) -> csc_array: ...
+    def multiply(self, vector: NDArray[np.float64], /) -> NDArray[np.float64]: ...
+
+def kendall_tau(control: Control, data: NDArray[np.float64], /) -> NDArray[np.float64]: ...
+def log_determinant(control: Control, matrix: csc_array, /) -> float | None: ...
+
+# solvers.cpp
+
+class Status(_Enum):
+    converged: ClassVar[Status]
+    max_iter: ClassVar[Status]
+    time_limit: ClassVar[Status]
+    stalled: ClassVar[Status]
+
+class Result:
+    precision: csc_array | None
+    columns: csc_array | None
+    dual: csc_array | None
+    alpha: float
+    @property
+    def objective(self) -> float: ...
+    @property
+    def residual(self) -> float: ...
+    @property
+    def iterations(self) -> int: ...
+    @property
+    def status(self) -> Status: ...
+
+class PathOptions:
+    def __init__(
+        self, alphas: Sequence[float], n_alphas: int, min_ratio: float, max_edges: int, /
+    ) -> None: ...
+
+class Options:
+    tol: float
+    max_iter: int
+    weights: csc_array | None
+    support: csc_array | None
+    # Every subclass defines this, and only subclasses can be made.
+    def make_solver(self, covariance: Covariance, /) -> Solver: ...
+
+class GlassoOptions(Options):
+    penalize_diagonal: bool
+
+class ClimeSolver(_Enum):
+    simplex: ClassVar[ClimeSolver]
+    admm: ClassVar[ClimeSolver]
+    linearized_admm: ClassVar[ClimeSolver]
+
+class ClimeOptions(Options):
+    solver: ClimeSolver
+    columns: list[int]
+    block_size: int
+    rho: float
+
+class DtraceSolver(_Enum):
+    ssnal: ClassVar[DtraceSolver]
+    admm: ClassVar[DtraceSolver]
+
+class DtraceOptions(Options):
+    solver: DtraceSolver
+    sieve: bool
+
+class FrobeniusOptions(Options): ...
+
+class Solver:
+    def start_from(self, start: Result, /) -> None: ...
+    def edge_limit(self, options: PathOptions, /) -> int: ...
+    def solve(self, control: Control, alpha: float, /) -> Result: ...
+    def grid(self, control: Control, options: PathOptions, /) -> list[float]: ...
+
+# regression.cpp
+
+class RegressionResult:
+    coef: csc_array
+    precision: csc_array
+    @property
+    def intercept(self) -> list[float]: ...
+    @property
+    def objective(self) -> float: ...
+    @property
+    def objectives(self) -> list[float]: ...
+    @property
+    def residual(self) -> float: ...
+    @property
+    def iterations(self) -> int: ...
+    @property
+    def status(self) -> Status: ...
+
+class RegressionOptions:
+    fit_intercept: bool
+    standardize: bool
+    resample: int
+    seed: int
+    tol: float
+    max_iter: int
+
+class RegressionSolver:
+    def __init__(
+        self, control: Control, X: NDArray[np.float64], Y: NDArray[np.float64], options: RegressionOptions, /
+    ) -> None: ...
+    def solve(
+        self, control: Control, n_coef: int, n_edges: int, ridge: float, start: RegressionResult | None, /
+    ) -> RegressionResult: ...
