@@ -3,4 +3,6 @@
 
 #include "invcov/clime.hpp"
 #include "invcov/dtrace.hpp"
+#include "invcov/frobenius.hpp"
 #include "invcov/glasso.hpp"
+#include "invcov/regression.hpp"
