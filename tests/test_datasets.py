@@ -123,7 +123,7 @@ def test_norms(p, shape):
     ("call", "message"),
     [
         (lambda: make_precision("ring", 5), "model must be one of"),
-        (lambda: make_precision("chain", 5.5), "p must be an integer"),
+        (lambda: make_precision("chain", 5.5), "p must be a whole number"),
         (lambda: make_precision("mars5", 10), "such as 16"),
         (lambda: make_precision("band", 50, value=0.6), "not positive definite"),
         (lambda: make_precision("hub", 50, rho=0.6), "it takes n_hubs"),

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.sparse import csc_array
 
 from . import _core
 from ._job import Job
 from ._matrices import Array
+from ._spectrum import smallest_eigenvalue
 
 # Above this, a component goes to Lanczos iteration instead of a factorisation.
 _LARGEST_FACTORIZED = 6000
@@ -20,22 +19,6 @@ def scaled(matrix: csc_array, factors: Array) -> csc_array:
     result = matrix.copy()
     result.data *= factors[matrix.indices] * np.repeat(factors, np.diff(matrix.indptr))
     return result
-
-
-def smallest_eigenvalue(multiply: Callable[[Array], Array], size: int, tol: float = 1e-9) -> float:
-    """Of the symmetric matrix that `multiply` applies to a vector, to about `tol` of its norm."""
-    from scipy.sparse.linalg import LinearOperator, eigsh
-
-    if size <= 400:
-        return float(np.linalg.eigvalsh([multiply(column) for column in np.eye(size)])[0])
-    start = np.random.default_rng(0).standard_normal(size)
-    # ARPACK's tolerance is relative to the eigenvalue, so the spectrum is moved away from zero.
-    offset = float(np.linalg.norm(multiply(start)) / np.linalg.norm(start)) or 1.0
-    operator = LinearOperator(
-        (size, size), lambda v: multiply(v.ravel()) - offset * v.ravel(), dtype=np.float64
-    )
-    (lowest,) = eigsh(operator, 1, which="SA", v0=start, ncv=60, tol=tol, return_eigenvectors=False)
-    return float(lowest) + offset
 
 
 def is_positive_definite(job: Job, matrix: csc_array) -> bool:

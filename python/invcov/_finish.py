@@ -16,6 +16,7 @@ from ._matrices import Array
 from ._methods import METHODS
 from ._resampling import Resamples, edge_frequency, subsample_rows
 from ._session import Session
+from ._spectrum import smallest_eigenvalue
 
 # For unit variances: the smallest eigenvalue that a repair leaves, and one that a solver cannot tell from 0.
 _REPAIRED_EIGENVALUE = 1e-2
@@ -30,7 +31,7 @@ def repaired(job: Job, fit: Fit, variances: Array) -> Fit:
     margin = _NEGLIGIBLE_EIGENVALUE * scipy.sparse.eye_array(len(variances))
     if _definite.is_positive_definite(job, csc_array(unit_free - margin).sorted_indices()):
         return fit
-    shift = _REPAIRED_EIGENVALUE - _definite.smallest_eigenvalue(unit_free.dot, len(variances))
+    shift = _REPAIRED_EIGENVALUE - smallest_eigenvalue(unit_free.dot, len(variances))
     precision = csc_array(fit.precision + scipy.sparse.diags_array(shift / variances)).sorted_indices()
     return dataclasses.replace(fit, precision=precision, shift=shift)
 
@@ -52,7 +53,8 @@ class Finisher:
         )
         if self._settings.refit and fit.converged:
             fit = self._refitted(fit)
-            warn_unless_converged(fit.status, fit.residual, self._settings.tol, f"the refit of {title}")
+            what = f"the refit of {title}, which has no solution if the samples are too few for the edges,"
+            warn_unless_converged(fit.status, fit.residual, self._settings.tol, what)
         if self._settings.positive_definite:
             covariance = self._session.covariance
             fit = repaired(self._session.source.job, fit, covariance.diagonal() * covariance.units() ** 2)

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ._definite import smallest_eigenvalue
 from ._session import Session
+from ._spectrum import smallest_eigenvalue
 
 
 def may_choose_ridge(session: Session) -> bool:

@@ -10,32 +10,33 @@ import scipy.sparse as sp
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ._arguments import as_count, as_real
-from ._spectrum import extreme_eigenvalues
+from .._arguments import as_count
+from .._spectrum import extreme_eigenvalues
+from ._arguments import as_between
 
 
 def chain(p: int, rng: Generator, *, rho: float = 0.5) -> sp.csc_array:
-    rho = as_real(rho, "rho", -1, 1)
+    rho = as_between("rho", rho, -1, 1)
     diagonal = np.full(p, 1 + rho**2)
     diagonal[[0, -1]] = 1
     return _banded(p, [diagonal, -rho]) / (1 - rho**2)
 
 
 def band(p: int, rng: Generator, *, bandwidth: int = 1, value: float = 0.4) -> sp.csc_array:
-    bandwidth = min(as_count(bandwidth, "bandwidth"), p - 1)
-    return _banded(p, [1.0] + [as_real(value, "value")] * bandwidth)
+    bandwidth = min(as_count("bandwidth", bandwidth), p - 1)
+    return _banded(p, [1.0] + [as_between("value", value)] * bandwidth)
 
 
 def decay(p: int, rng: Generator, *, rho: float = 0.6) -> sp.csc_array:
-    rho = as_real(rho, "rho", -1, 1)
+    rho = as_between("rho", rho, -1, 1)
     # Entries below the rounding error of the diagonal are dropped, which keeps the matrix banded.
     bandwidth = int(math.log(np.finfo(float).eps) / math.log(abs(rho))) if rho else 0
     return _banded(p, [rho**k for k in range(min(bandwidth, p - 1) + 1)])
 
 
 def block(p: int, rng: Generator, *, block_size: int = 5, value: float = 0.2) -> sp.csc_array:
-    size = min(as_count(block_size, "block_size", minimum=2), p)
-    value = as_real(value, "value", -1 / (size - 1), 1)
+    size = min(as_count("block_size", block_size, least=2), p)
+    value = as_between("value", value, -1 / (size - 1), 1)
     position = np.arange(p) % size
     return _banded(p, [1.0] + [value * (position[: p - k] + k < size) for k in range(1, size)])
 
@@ -45,7 +46,7 @@ def grid(p: int, rng: Generator, *, value: float = 0.2) -> sp.csc_array:
     if side**2 != p:
         raise ValueError(f"p must be a square for a grid, such as {(side + 1) ** 2}, not {p}")
     limit = 1 / (4 * math.cos(math.pi / (side + 1)))
-    value = as_real(value, "value", -limit, limit)
+    value = as_between("value", value, -limit, limit)
     nodes = np.arange(p).reshape(side, side)
     first = np.concatenate([nodes[:, :-1].ravel(), nodes[:-1].ravel()])
     second = np.concatenate([nodes[:, 1:].ravel(), nodes[1:].ravel()])
@@ -53,7 +54,7 @@ def grid(p: int, rng: Generator, *, value: float = 0.2) -> sp.csc_array:
 
 
 def hub(p: int, rng: Generator, *, n_hubs: int | None = None, min_eigenvalue: float = 0.2) -> sp.csc_array:
-    n_hubs = math.ceil(p / 20) if n_hubs is None else as_count(n_hubs, "n_hubs")
+    n_hubs = math.ceil(p / 20) if n_hubs is None else as_count("n_hubs", n_hubs)
     if n_hubs > p:
         raise ValueError(f"n_hubs must be at most p = {p}, not {n_hubs}")
     group = np.arange(p) * n_hubs // p
@@ -81,8 +82,8 @@ def random(
     if density is not None and degree is not None:
         raise ValueError("give degree or density, not both")
     if density is not None:
-        degree = as_real(density, "density", 0, 1) * (p - 1)
-    degree = min(3, p - 1) if degree is None else as_real(degree, "degree", 0)
+        degree = as_between("density", density, 0, 1) * (p - 1)
+    degree = min(3, p - 1) if degree is None else as_between("degree", degree, 0)
     if degree > p - 1:
         raise ValueError(f"degree must be at most p - 1 = {p - 1}, not {degree:g}")
     n_edges = round(degree * p / 2)
@@ -91,7 +92,7 @@ def random(
 
 
 def bernoulli(p: int, rng: Generator, *, density: float = 0.1) -> sp.csc_array:
-    n_edges = int(rng.binomial(p * (p - 1) // 2, as_real(density, "density", 0, 1)))
+    n_edges = int(rng.binomial(p * (p - 1) // 2, as_between("density", density, 0, 1)))
     if n_edges == 0:
         return _banded(p, [1.0])
     adjacency = _adjacency(p, *_random_pairs(p, n_edges, rng), 1.0)
@@ -127,8 +128,9 @@ def _random_pairs(p: int, count: int, rng: Generator) -> tuple[NDArray[Any], NDA
 
 
 def _with_unit_diagonal(adjacency: sp.csc_array, min_eigenvalue: float) -> sp.csc_array:
-    min_eigenvalue = as_real(min_eigenvalue, "min_eigenvalue", 0, 1)
+    min_eigenvalue = as_between("min_eigenvalue", min_eigenvalue, 0, 1)
     identity = _banded(adjacency.shape[0], [1.0])
     if adjacency.nnz == 0:
         return identity
-    return identity + adjacency * ((min_eigenvalue - 1) / extreme_eigenvalues(adjacency)[0])
+    lowest, _ = extreme_eigenvalues(adjacency.dot, adjacency.shape[0])
+    return identity + adjacency * ((min_eigenvalue - 1) / lowest)

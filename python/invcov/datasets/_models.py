@@ -8,8 +8,9 @@ from typing import Any
 
 import scipy.sparse as sp
 
+from .._arguments import as_count, as_generator
 from . import _graphs
-from ._arguments import RandomState, as_count, as_generator
+from ._arguments import RandomState
 from ._sampling import banded_cholesky
 
 _FAMILIES: dict[str, Callable[..., sp.csc_array]] = {
@@ -79,7 +80,7 @@ def make_precision(
         if name not in accepted:
             raise TypeError(f"model {model!r} has no parameter {name!r}; it takes {', '.join(accepted)}")
 
-    p = as_count(p, "p", minimum=2)
+    p = as_count("p", p, least=2)
     precision = sp.csc_array(build(p, as_generator(random_state), **{**preset, **parameters}))
     precision.eliminate_zeros()
     precision.sort_indices()

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
-from ._arguments import RandomState, as_count, as_generator, as_square
-from ._spectrum import extreme_eigenvalues
+from .._arguments import as_count, as_generator
+from .._spectrum import extreme_eigenvalues
+from ._arguments import RandomState, as_finite_square
 
 # Turns columns of white noise into columns with the wanted covariance.
 Transform: TypeAlias = Callable[[NDArray[np.float64]], NDArray[np.float64]]
@@ -42,8 +43,8 @@ def sample(precision: Any, n_samples: int, *, random_state: RandomState = None) 
     -------
     ndarray of shape (n_samples, p)
     """
-    matrix = as_square(precision, "precision")
-    n_samples = as_count(n_samples, "n_samples")
+    matrix = as_finite_square("precision", precision)
+    n_samples = as_count("n_samples", n_samples)
     rng = as_generator(random_state)
     if abs(matrix - matrix.T).max() > 1e-10 * abs(matrix).max():
         raise ValueError("precision must be symmetric")
@@ -112,7 +113,7 @@ def _polynomial(matrix: sp.csc_array) -> Transform | None:
     """Apply the inverse square root as a Chebyshev series; None if the series would be long."""
     scale = sp.diags(1 / np.sqrt(matrix.diagonal()))
     unit = sp.csr_array(scale @ matrix @ scale)
-    lowest, highest = extreme_eigenvalues(unit)
+    lowest, highest = extreme_eigenvalues(unit.dot, unit.shape[0])
     if lowest <= 0:
         raise ValueError(_NOT_DEFINITE)
     if highest > _MAX_POLYNOMIAL_CONDITION * lowest:

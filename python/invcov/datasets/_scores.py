@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import aslinearoperator
 
-from ._arguments import as_square
-from ._spectrum import extreme_eigenvalues
+from .._spectrum import extreme_eigenvalues
+from ._arguments import as_finite_square
 
 
 @dataclass(frozen=True)
@@ -89,7 +88,7 @@ def _matrix_of(value: Any, name: str) -> sp.csc_array:
     matrix = value if hasattr(value, "shape") else getattr(value, "precision", value)
     if matrix is None:
         raise ValueError(f"{name} has no precision matrix")
-    return as_square(matrix, name)
+    return as_finite_square(name, matrix)
 
 
 def _edges(matrix: sp.csc_array) -> sp.csc_array:
@@ -103,5 +102,5 @@ def _rate(count: int, total: int) -> float:
 
 def _spectral_norm(matrix: sp.csc_array) -> float:
     if (matrix != matrix.T).nnz == 0:
-        return max(map(abs, extreme_eigenvalues(matrix)))
-    return math.sqrt(extreme_eigenvalues(aslinearoperator(matrix.T) @ aslinearoperator(matrix))[1])
+        return max(map(abs, extreme_eigenvalues(matrix.dot, matrix.shape[0])))
+    return math.sqrt(extreme_eigenvalues(lambda vector: matrix.T @ (matrix @ vector), matrix.shape[0])[1])

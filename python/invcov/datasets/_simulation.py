@@ -9,7 +9,8 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ._arguments import RandomState, as_count, as_generator, as_real
+from .._arguments import as_count, as_generator
+from ._arguments import RandomState, as_between
 from ._models import make_precision
 from ._sampling import sample
 
@@ -68,7 +69,7 @@ def simulate(
     -------
     Simulation
     """
-    n_samples = as_count(n_samples, "n_samples")
+    n_samples = as_count("n_samples", n_samples)
     rng = as_generator(random_state)
     precision = make_precision(model, p, random_state=rng, **parameters)
     return Simulation(sample(precision, n_samples, random_state=rng), precision)
@@ -109,12 +110,12 @@ def make_regression(
     -------
     Regression
     """
-    d = as_count(n_features, "n_features", minimum=2)
-    m = as_count(n_responses, "n_responses", minimum=2)
-    n_coef = min(10, d) * m if n_coef is None else as_count(n_coef, "n_coef", minimum=0)
+    d = as_count("n_features", n_features, least=2)
+    m = as_count("n_responses", n_responses, least=2)
+    n_coef = min(10, d) * m if n_coef is None else as_count("n_coef", n_coef, least=0)
     if n_coef > d * m:
         raise ValueError(f"n_coef must be at most n_features * n_responses = {d * m}, not {n_coef}")
-    rho = as_real(feature_correlation, "feature_correlation", -1, 1)
+    rho = as_between("feature_correlation", feature_correlation, -1, 1)
     rng = as_generator(random_state)
 
     noise = simulate(model, m, n_samples, random_state=rng, **parameters)

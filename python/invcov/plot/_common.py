@@ -60,12 +60,6 @@ def counted(count: int, noun: str) -> str:
 
 
 def title_of(fit: Fit) -> str:
-    alpha = "" if fit.alpha is None else f", alpha = {fit.alpha:.3g}"
-    return f"{fit.method}{alpha}: {counted(fit.n_edges, 'edge')} among {counted(size_of(fit), 'variable')}"
-
-
-def as_limit(value: Any, name: str, minimum: int) -> int:
-    """Return `value` as an int. Whole floats count, because R passes 5 as 5.0."""
-    if not isinstance(value, int | float | np.integer) or not float(value).is_integer() or value < minimum:
-        raise ValueError(f"{name} must be an integer of at least {minimum}, not {value!r}")
-    return int(value)
+    alpha = "" if not fit.alpha else f", alpha = {fit.alpha:.3g}"
+    size = f"{counted(fit.n_edges, 'edge')} among {counted(size_of(fit), 'variable')}"
+    return f"{fit.method.replace('_', ' ')}{alpha}: {size}"

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ._common import NEGATIVE, NEUTRAL, POSITIVE, as_limit, axes_or_new, counted, edges_of, size_of
+from .._arguments import as_count
+from ._common import NEGATIVE, NEUTRAL, POSITIVE, axes_or_new, counted, edges_of, size_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +39,7 @@ def path(path: Path, *, ax: Axes | None = None, max_edges: int = 300) -> Axes:
     fits = list(path)
     if not fits:
         raise ValueError("path has no fits to plot")
-    max_edges = as_limit(max_edges, "max_edges", 1)
+    max_edges = as_count("max_edges", max_edges)
     alphas = np.asarray(path.alphas, dtype=float)
     steps = [(first * size_of(fits[0]) + second, values) for first, second, values in map(edges_of, fits)]
     pairs = np.concatenate([keys for keys, _ in steps])

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._common import NEGATIVE, POSITIVE, as_limit, axes_or_new, edges_of, name_of, size_of, title_of
+from .._arguments import as_count
+from ._common import NEGATIVE, POSITIVE, axes_or_new, edges_of, name_of, size_of, title_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +37,7 @@ def matrix(fit: Fit, *, ax: Axes | None = None, max_cells: int = 250) -> Axes:
     """
     first, second, values = edges_of(fit)
     p = size_of(fit)
-    block = -(-p // as_limit(max_cells, "max_cells", 1))
+    block = -(-p // as_count("max_cells", max_cells))
     side = -(-p // block)
     highest, lowest = np.zeros((2, side, side))
     for cells in ((first // block, second // block), (second // block, first // block)):

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arguments import as_count
 from ._common import (
     NEGATIVE,
     NEUTRAL,
     POSITIVE,
-    as_limit,
     axes_or_new,
     counted,
     edges_of,
@@ -85,7 +85,7 @@ def network(
     first, second, values = edges_of(fit)
     p = size_of(fit)
     membership = None if groups is None else _membership(groups, fit)
-    drawn = np.argsort(np.abs(values), kind="stable")[-as_limit(max_edges, "max_edges", 1) :]
+    drawn = np.argsort(np.abs(values), kind="stable")[-as_count("max_edges", max_edges) :]
     remarks = [f"the {len(drawn):,} strongest edges are shown"] if len(drawn) < len(values) else []
     first, second, values = first[drawn], second[drawn], values[drawn]
     if show_isolated is None:
@@ -95,7 +95,7 @@ def network(
         remarks.append(f"{counted(p - len(nodes), 'unconnected variable')} not shown")
     if n_labels is None:
         n_labels = len(nodes) if len(nodes) <= _SMALL_NETWORK else _DEFAULT_LABELS
-    n_labels = as_limit(n_labels, "n_labels", 0)
+    n_labels = as_count("n_labels", n_labels, least=0)
 
     ax = axes_or_new(ax, (9, 8))
     ax.set_axis_off()
