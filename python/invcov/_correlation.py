@@ -55,7 +55,7 @@ def dense_estimate(job: Job, data: Array, correlation: str, *, centered: bool) -
         "use complete rows with correlation='pearson' or 'nonparanormal', which need no p x p matrix",
     )
     if correlation == "kendall":
-        return np.sin(np.pi / 2 * _core.kendall_tau(job.control(timed=False), data))
+        return np.asarray(np.sin(np.pi / 2 * _core.kendall_tau(job.control(timed=False), data)))
     if correlation == "pearson":
         return pairwise_covariance(data, centered=centered)
     covariance = pairwise_covariance(

@@ -194,4 +194,4 @@ def _standard_errors(points: list[Point], index: int) -> Array | None:
     spreads = [
         np.std(point.fold_scores - best, ddof=1) if point.score < math.inf else math.nan for point in points
     ]
-    return np.array(spreads) / math.sqrt(len(best))
+    return np.asarray(np.divide(spreads, math.sqrt(len(best))))
