@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import inspect
 from collections.abc import Iterable
 from typing import Any
 
-import invcov
-
 from .._methods import METHODS
+from .._regression import joint_regression
 from .._selection import select
 from .._solve import solve
 from . import flags
@@ -26,10 +26,14 @@ def check_flags(arguments: argparse.Namespace) -> None:
     if arguments.columns is not None:
         _refuse(arguments, ["edges", "graphml", "plot"], "needs the whole network, not --columns")
     if arguments.predictors is not None:
-        others = ["method", "alpha", "cov", "weights", "warm_start", "alphas", "max_edges", "instability"]
+        honoured = {*inspect.signature(joint_regression).parameters, "assume_centered", "nan_policy"}
+        keywords = ("method", "alpha", "cov", "weights", *flags.FITTING, *flags.SELECTING)
+        others = [keyword for keyword in keywords if keyword not in honoured]
         _refuse(arguments, others, "does not apply to the joint regression of --predictors")
+        if arguments.nan_policy == "pairwise":
+            raise UsageError("with --predictors, --nan-policy can only be raise or drop")
         return
-    _refuse(arguments, ["n_coef"], "needs --predictors")
+    _refuse(arguments, ["n_coef", "resample", "transpose_predictors"], "needs --predictors")
     if not _selects(arguments):
         _refuse(arguments, flags.SELECTING, "applies to --select, not to --alpha or --n-edges")
     try:
@@ -40,7 +44,7 @@ def check_flags(arguments: argparse.Namespace) -> None:
 
 def estimate(arguments: argparse.Namespace, inputs: Inputs) -> Any:
     """A Fit, a Selection, or the result of the joint regression."""
-    options = {"standardize": True, "random_state": _SEED, "names": inputs.names}
+    options: dict[str, Any] = {"standardize": True, "random_state": _SEED, "names": inputs.names}
     options |= flags.given(arguments, (*flags.FITTING, *flags.SELECTING)) | inputs.options
     if inputs.predictors is not None:
         return _joint_regression(arguments, inputs, options)
@@ -61,9 +65,12 @@ def _joint_regression(arguments: argparse.Namespace, inputs: Inputs, options: di
     assert inputs.predictors is not None
     X = pd.DataFrame(inputs.predictors.values, columns=names_of(inputs.predictors), copy=False)
     Y = pd.DataFrame(inputs.table.values, columns=options.pop("names"), copy=False)
-    if arguments.select or arguments.gamma is not None:
-        options["criterion"] = _criterion(arguments)
-    return invcov.joint_regression(X, Y, arguments.n_coef, arguments.n_edges, **options)
+    if options.pop("nan_policy", None) == "drop":
+        complete = X.notna().all(axis=1) & Y.notna().all(axis=1)
+        X, Y = X[complete], Y[complete]
+    options["fit_intercept"] = not options.pop("assume_centered", False)
+    options |= flags.given(arguments, ["n_coef", "n_edges", "resample"])
+    return joint_regression(X, Y, criterion=arguments.select, **options)
 
 
 def _readable_size(n_variables: int) -> int:

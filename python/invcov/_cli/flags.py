@@ -30,7 +30,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     """A flag that is not given is None, so that the library's defaults and refusals apply."""
     parser.usage = "invcov fit FILE [--method M] [--alpha A | --select C | --n-edges K] [options]"
     parser.add_argument("file", metavar="FILE", help="CSV, TSV, .npy, .xlsx or Parquet, gzipped or not")
-    for add_group in (_penalty, _outputs, _reading, _data, _selection, _estimate, _solving):
+    for add_group in (_penalty, _outputs, _reading, _data, _selection, _estimate, _covariates, _solving):
         add_group(parser)
 
 
@@ -64,13 +64,14 @@ def _penalty(parser: argparse.ArgumentParser) -> None:
     add("--alpha", type=float, metavar="A", help="the penalty, between 0 and 1; larger gives fewer edges")
     add("--select", choices=list(CRITERIA), help=f"how to choose the penalty; default: {DEFAULT_CRITERION}")
     add("--n-edges", type=int, metavar="K", help="the size of the network")
-    add = group.add_argument
-    add(
-        "--predictors",
-        metavar="FILE",
-        help="covariates of the same samples to adjust for, by joint regression",
-    )
-    add("--n-coef", type=int, metavar="K", help="with --predictors: the number of nonzero coefficients")
+
+
+def _covariates(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("adjusting for covariates, by joint regression").add_argument
+    add("--predictors", metavar="FILE", help="a table of covariates for the same samples")
+    add("--transpose-predictors", **_ON, help="its variables are in the rows")
+    add("--n-coef", type=int, metavar="K", help="the number of nonzero coefficients; chosen by default")
+    add("--resample", type=int, metavar="K", help="find the supports on K disjoint subsets of the samples")
 
 
 def _outputs(parser: argparse.ArgumentParser) -> None:

@@ -40,7 +40,9 @@ def read_inputs(arguments: argparse.Namespace) -> Inputs:
     _refuse_gaps(arguments.file, table, arguments)
     predictors = None
     if arguments.predictors is not None:
-        predictors = _read(arguments.predictors, {}, fewest_variables=1)
+        reading = flags.given(arguments, ["encoding", "decimal"])
+        reading |= {"transpose": arguments.transpose_predictors, "fewest_variables": 1}
+        predictors = _read(arguments.predictors, reading)
         _refuse_gaps(arguments.predictors, predictors, arguments)
         predictors = _in_order_of(table, predictors, arguments)
     options: dict[str, Any] = {}
@@ -55,8 +57,8 @@ def read_inputs(arguments: argparse.Namespace) -> Inputs:
     return Inputs(table, predictors, options)
 
 
-def _read(path: str, reading: dict[str, Any], fewest_variables: int = 2) -> Table:
-    table = read_table(path, fewest_variables=fewest_variables, **reading)
+def _read(path: str, reading: dict[str, Any]) -> Table:
+    table = read_table(path, **reading)
     for note in table.notes:
         tell("note", f"{path}: {note}")
     for reason in dict.fromkeys(reason for _, reason in table.left_out):

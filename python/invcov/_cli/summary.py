@@ -54,7 +54,8 @@ def _penalised(result: Any, fit: Any) -> str:
 
 
 def _regression(fit: Any) -> str:
-    return f"joint regression on {fit.coef.shape[0]} predictors, {fit.coef.nnz} nonzero coefficients"
+    chosen = f" (sizes chosen by {fit.criterion})" if fit.criterion else ""
+    return f"joint regression, {fit.n_coef} of {fit.coef.shape[0] * fit.n_variables} coefficients{chosen}"
 
 
 def _network(fit: Any) -> str:
