@@ -161,6 +161,8 @@ def test_no_solution_has_its_own_status(frame, run):
         ("fit data.csv --alpha 0.1 --cv 3", 2, "--cv applies to --select"),
         ("fit data.csv --alpha -1", 1, "alpha must be"),
         ("fit data.csv --penalize-diagonal", 2, "--penalize-diagonal"),
+        ("fit data.csv --cv 201", 1, "--cv asks for 201 folds, but the table has"),
+        ("fit data.csv --cov", 1, "square matrix"),
         ("fit data.csv --n-coef 3", 2, "needs --predictors"),
         ("fit data.csv --predictors data.csv --refit", 2, "--refit does not apply"),
         ("fit data.csv --edges data.csv", 2, "would overwrite an input"),

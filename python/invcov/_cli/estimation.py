@@ -25,6 +25,8 @@ def check_flags(arguments: argparse.Namespace) -> None:
         raise UsageError("--top must be at least 0")
     if arguments.columns is not None:
         _refuse(arguments, ["edges", "graphml", "plot"], "needs the whole network, not --columns")
+        if arguments.alpha is None:
+            raise UsageError("--columns needs --alpha")
     if arguments.predictors is not None:
         honoured = {*inspect.signature(joint_regression).parameters, "assume_centered", "nan_policy"}
         keywords = ("method", "alpha", "cov", "weights", *flags.FITTING, *flags.SELECTING)

@@ -49,7 +49,13 @@ def reworded(message: object) -> str:
 
     def reword(match: re.Match[str]) -> str:
         keyword, value = match["keyword"], match["value"]
-        if keyword not in keywords or not (value or "_" in keyword):
+        if keyword == "X":
+            return "the table"
+        # A keyword that is also a plain word counts only as the subject, or as what is refused.
+        before = match.string[: match.start()]
+        if keyword not in keywords or not (
+            value or "_" in keyword or not before or before.endswith("honour ")
+        ):
             return match[0]
         return flag_of(keyword) + ("" if value in (None, "True") else " " + value.strip("'"))
 

@@ -38,6 +38,9 @@ def names_of(table: Table) -> list[str]:
 def read_inputs(arguments: argparse.Namespace) -> Inputs:
     table = _read(arguments.file, flags.given(arguments, flags.READING))
     _refuse_gaps(arguments.file, table, arguments)
+    n_rows, size = table.values.shape
+    if arguments.cov and n_rows != size:
+        raise ValueError(f"{arguments.file}: --cov needs a square matrix, but this is {n_rows} x {size}")
     predictors = None
     if arguments.predictors is not None:
         reading = flags.given(arguments, ["encoding", "decimal"])

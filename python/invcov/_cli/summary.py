@@ -65,7 +65,8 @@ def _network(fit: Any) -> str:
         return "no edges; --n-edges K gives the K most likely"
     matrix = fit.precision
     isolated = int(((matrix != 0).sum(axis=0) == (matrix.diagonal() != 0)).sum())
-    return f"{fit.n_edges} edge{'s' * (fit.n_edges > 1)}; {isolated} of the variables have none"
+    alone = f"; {isolated} variable{'s' * (isolated > 1)} without any" if isolated else ""
+    return f"{fit.n_edges} edge{'s' * (fit.n_edges > 1)}{alone}"
 
 
 def _print_edges(edges: Any) -> None:
