@@ -1,5 +1,7 @@
 """Networks by size, refitting, repair, selection frequencies and graphs."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -106,6 +108,14 @@ def test_repair_leaves_a_definite_estimate_and_mends_a_singular_one():
 def test_the_smallest_of_clustered_eigenvalues():
     chain = sp.diags_array([0.6, 1, 0.6], offsets=[-1, 0, 1], shape=(1000, 1000)).tocsr()
     assert smallest_eigenvalue(chain.dot, 1000) == pytest.approx(1 - 1.2 * np.cos(np.pi / 1001), abs=1e-6)
+
+
+@pytest.mark.parametrize(("lowest", "expected"), [(1e-3, True), (-1e-3, False)])
+def test_definiteness_of_a_component_too_large_to_factorise(lowest, expected):
+    second_differences = sp.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(7000, 7000))
+    precision = sp.csc_array(second_differences @ second_differences + lowest * sp.eye_array(7000))
+    fit = dataclasses.replace(invcov.glasso(cov=np.eye(2), alpha=0.1), precision=precision)
+    assert fit.is_positive_definite() == expected
 
 
 @every_method

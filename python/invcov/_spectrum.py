@@ -13,9 +13,9 @@ _DENSE_SIZE = 300
 _STEPS_PER_CHECK = 10
 
 
-def smallest_eigenvalue(multiply: Callable[[Array], Array], size: int) -> float:
-    """To about 1e-7 of the spectrum's width at worst, and usually to rounding."""
-    return extreme_eigenvalues(multiply, size, max_steps=3000)[0]
+def smallest_eigenvalue(multiply: Callable[[Array], Array], size: int, tol: float = 1e-7) -> float:
+    """To about `tol` of the spectrum's width at worst, and usually to rounding."""
+    return extreme_eigenvalues(multiply, size, max_steps=round(tol**-0.5))[0]
 
 
 def extreme_eigenvalues(
@@ -38,14 +38,15 @@ def extreme_eigenvalues(
     previous = np.zeros(size)
     diagonal: list[float] = []
     couplings = [0.0]
-    ends = np.full(2, np.inf)
+    ends, next_check = np.full(2, np.inf), _STEPS_PER_CHECK
     for step in range(1, max_steps + 1):
         following = multiply(current) - couplings[-1] * previous
         diagonal.append(float(current @ following))
         following -= diagonal[-1] * current
         length = float(np.linalg.norm(following))
         exhausted = length <= 1e-12 * (abs(diagonal[-1]) + couplings[-1])
-        if exhausted or step % _STEPS_PER_CHECK == 0:
+        if exhausted or step in (next_check, max_steps):
+            next_check += max(_STEPS_PER_CHECK, step // 10)
             ranked = partial(eigvalsh_tridiagonal, diagonal, couplings[1:], "i")
             found = [ranked((k, k))[0] for k in (0, step - 1)] if step > 1 else diagonal * 2
             earlier, ends = ends, np.array(found)
