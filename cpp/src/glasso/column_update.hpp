@@ -1,6 +1,9 @@
 #pragma once
 
+#include <optional>
+
 #include "glasso/block.hpp"
+#include "glasso/dual_matrix.hpp"
 
 namespace invcov::detail {
 
@@ -10,25 +13,34 @@ struct ColumnState {
   double schur = 1;
 };
 
+struct ColumnStep {
+  double distance;   ///< The largest entry of best - old.
+  double overshoot;  ///< What was applied.
+};
+
 /// The best column j of the dual matrix W, given the others: a lasso on the gathered active block.
 /// One thread's scratch space.
 class ColumnUpdate {
  public:
-  explicit ColumnUpdate(const GlassoBlock& block) : block_(block), found_(block.size()) {}
+  ColumnUpdate(const GlassoBlock& block, const DualMatrix& dual)
+      : block_(block), dual_(dual), found_(block.size()) {}
 
-  /// Writes the new column to `out` and updates `state`. W stays positive definite with that column,
-  /// even if the old one broke its constraints. Returns false if rounding leaves no such column.
-  bool compute(Run& run, const Matrix& dual, Index j, double tolerance, ColumnState& state, double* out);
+  /// Writes the new column to `out` and updates `state`. It is over-relaxed, to old + (1 + overshoot) *
+  /// (best - old), where that is safe. W stays positive definite with it, even if the old column broke
+  /// its constraints. Returns nothing if rounding leaves no such column.
+  std::optional<ColumnStep> compute(Run& run, Index j, double tolerance, double overshoot, ColumnState& state,
+                                    double* out);
 
  private:
-  double solve_lasso(Run& run, const Matrix& dual, Index j, double tolerance, SparseVector& beta,
-                     double* out);
-  void solve_on_active(Run& run, const Matrix& dual, Index j, double tolerance, SparseVector& beta);
+  double solve_lasso(Run& run, Index j, double tolerance, SparseVector& beta, double* out);
+  void solve_on_active(Run& run, Index j, double tolerance, SparseVector& beta);
   bool admit_violators(Index j, double tolerance, const double* column, SparseVector& beta);
-  double approach_constraints(Run& run, const Matrix& dual, Index j, SparseVector& beta, double* out);
+  double approach_constraints(Run& run, Index j, SparseVector& beta, double* out);
+  bool can_overshoot(const ColumnState& state, const double* best, double overshoot) const;
 
   const GlassoBlock& block_;
-  Vector penalty_;
+  const DualMatrix& dual_;
+  Vector penalty_, old_;
   Indices found_;
   std::vector<double> gram_, linear_, active_penalty_;
 };

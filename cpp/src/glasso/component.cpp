@@ -2,14 +2,15 @@
 #include "glasso/component.hpp"
 
 #include "glasso/dual_ascent.hpp"
+#include "glasso/pace.hpp"
 #include "linalg/blas.hpp"
-#include "linalg/kernels.hpp"
 
 namespace invcov::detail {
 namespace {
 
 constexpr int kMostFruitlessChecks = 8;
 constexpr Index kSweepsBetweenChecks = 200;
+constexpr Index kMostSweepsInSingle = 60;
 
 class Certifier {
  public:
@@ -90,23 +91,27 @@ ComponentFit solve_component(Run& run, const GlassoBlock& block, const SparseMat
   if (block.is_unpenalized()) return certifier.finish(run, plain_inverse(run, block));
 
   const SparseMatrix local_start = start ? block.from_global(*start) : SparseMatrix{};
-  DualAscent ascent(run, block, start ? &local_start : nullptr, certifier.workspace());
-  // A check costs several sweeps, so it waits until W moves by less than `calm`.
-  double calm = tol, change = 1;
+  DualAscent ascent(run, block,
+                    make_start(run, block, start ? &local_start : nullptr, certifier.workspace()));
+  Pace pace;
+  // A check costs several sweeps, so it waits until the error that seems to remain is below `calm`.
+  double calm = 0.8 * tol;
   Index sweeps = 0, next_check = kSweepsBetweenChecks;
   for (int fruitless = 0; fruitless < kMostFruitlessChecks && certifier.best_residual() > tol;) {
-    const std::optional<double> moved = ascent.sweep(run, sweeps == 0 && start ? 1e-3 : 0.02 * change);
-    const bool last = ++sweeps >= max_sweeps || !moved || run.out_of_time();
-    change = moved.value_or(0);
-    run.report(std::log(std::max(change, tol)) / std::log(std::min(tol, 0.5)));
-    if (change > calm && sweeps < next_check && !last) continue;
+    if (sweeps > kMostSweepsInSingle || (pace.last_change() < 2e-5 && calm < 3e-6)) ascent.use_double(run);
+    const double lasso_tolerance = sweeps == 0 && start ? 1e-3 : 0.02 * pace.last_change();
+    const std::optional<double> change = ascent.sweep(run, lasso_tolerance, pace.overshoot());
+    const bool last = ++sweeps >= max_sweeps || !change || run.out_of_time();
+    pace.record(change.value_or(0));
+    run.report(std::log(std::max(pace.remaining(), tol)) / std::log(std::min(tol, 0.5)));
+    if (pace.remaining() > calm && sweeps < next_check && !last) continue;
 
     const double best = certifier.best_residual(), residual = certifier.check(run, ascent.precision());
     if (last) break;
     next_check = sweeps + kSweepsBetweenChecks;
-    if (change > calm) continue;
+    if (pace.remaining() > calm && pace.last_change() > 1e-12) continue;
     fruitless = residual < 0.9 * best ? 0 : fruitless + 1;
-    calm = std::max(change * std::clamp(0.7 * tol / residual, 0.01, 0.7), 1e-15);
+    calm = std::max(pace.remaining() * std::clamp(0.7 * tol / residual, 0.01, 0.7), 1e-15);
   }
   ComponentFit fit =
       certifier.finish(run, certifier.best_residual() < kInfinity ? SparseMatrix{} : ascent.precision());

@@ -1,118 +1,59 @@
 #include "glasso/dual_ascent.hpp"
 
-#include "linalg/kernels.hpp"
-#include "linalg/memory.hpp"
-
 namespace invcov::detail {
 namespace {
 
 constexpr Index kWidestWave = 32;
 constexpr Index kLookahead = 96;
+constexpr Index kSmallestInSingle = 300;
 
 Index widest_wave(Index size) { return size < 100 ? 1 : kWidestWave; }
 
 }  // namespace
 
-DualAscent::DualAscent(Run& run, const GlassoBlock& block, const SparseMatrix* start,
-                       SparseInverse& workspace)
+DualAscent::DualAscent(Run& run, const GlassoBlock& block, DualStart start)
     : block_(block),
-      dual_(large_matrix(block.size(), block.size())),
-      columns_(block.size()),
-      updates_(run.threads(), ColumnUpdate(block)),
+      dual_(run, block.size(), start.column,
+            block.size() >= kSmallestInSingle && block.covariance().diagonal().maxCoeff() < 10),
+      columns_(std::move(start.states)),
+      updates_(run.threads(), ColumnUpdate(block, dual_)),
       wave_columns_(block.size(), widest_wave(block.size())),
+      wave_steps_(wave_columns_.cols()),
       in_wave_(block.size(), false) {
-  start ? start_warm(run, *start, workspace) : start_cold(run);
-}
-
-// W = S + step (diag S - S) is positive definite when S is semidefinite, and feasible for a small step.
-// An indefinite S gets a longer step; the column updates then work their way back to feasibility.
-void DualAscent::start_cold(Run& run) {
-  const Matrix& covariance = block_.covariance();
-  const auto start_with = [&](double step) {
-    run.parallel_pieces(block_.size(), 128, [&](Index first, Index count) {
-      dual_.middleCols(first, count) = (1 - step) * covariance.middleCols(first, count);
-    });
-    dual_.diagonal() = covariance.diagonal();
-    for (ColumnState& column : columns_) column.schur = step;
-  };
-  double step = std::max(feasible_step(run, true), 1e-10);
-  if (!block_.is_known_semidefinite()) {
-    for (; step < 1; step = std::min(1.0, 2 * step + 0.01)) {
-      start_with(0.9 * step);
-      if (cholesky(run, dual_)) break;
-    }
+  const auto is_delicate = [](const ColumnState& column) { return column.schur < 0.02; };
+  if (dual_.is_single() && std::any_of(columns_.begin(), columns_.end(), is_delicate)) {
+    dual_ = DualMatrix(run, block.size(), start.column, false);
   }
-  start_with(step);
 }
 
-// The inverse of the start is positive definite, and so is every point between it and a semidefinite S.
-void DualAscent::start_warm(Run& run, const SparseMatrix& start, SparseInverse& workspace) {
-  const Index size = block_.size();
-  const Matrix& covariance = block_.covariance();
-  const bool usable = workspace.compute(run, start);
-  if (usable) {
-    run.parallel_for(size, [&](Index j, int) { workspace.column(j, dual_.col(j).data()); });
-    const Vector rescale = (covariance.diagonal().array() / dual_.diagonal().array()).sqrt();
-    run.parallel_for(size, [&](Index j, int) { dual_.col(j).array() *= rescale.array() * rescale[j]; });
-  }
-  const double step = usable ? feasible_step(run, false) : 0;
-  if (step < 0.3) return start_cold(run);
-
-  run.parallel_for(size, [&](Index j, int) {
-    dual_.col(j) = step * dual_.col(j) + (1 - step) * covariance.col(j);
-    const double diagonal = value_at(start, j, j);
-    columns_[j].schur = step / diagonal;
-    for (Index k = start.starts[j]; k < start.starts[j + 1]; ++k) {
-      const Index i = start.indices[k];
-      if (i != j && block_.penalty(i, j) < kInfinity)
-        columns_[j].beta.push_back(i, -start.values[k] / diagonal);
-    }
-  });
-  if (block_.is_known_semidefinite()) return;
-  Matrix factor = dual_;
-  if (!cholesky(run, factor)) start_cold(run);
-}
-
-// The longest step, up to 1, from S towards W or towards diag S that keeps the positive penalties.
-double DualAscent::feasible_step(Run& run, bool towards_diagonal) const {
-  std::vector<double> overshoot(run.threads(), 1);
-  std::vector<Vector> penalties(run.threads());
-  run.parallel_for(block_.size(), [&](Index j, int worker) {
-    Vector& penalty = penalties[worker];
-    block_.penalties(j, penalty);
-    if (block_.has_unpenalized_pairs()) penalty = (penalty.array() == 0).select(kInfinity, penalty);
-    const auto centre = block_.covariance().col(j).array();
-    const double worst = towards_diagonal
-                             ? (centre.abs() / penalty.array()).maxCoeff()
-                             : ((dual_.col(j).array() - centre).abs() / penalty.array()).maxCoeff();
-    overshoot[worker] = std::max(overshoot[worker], worst);
-  });
-  return 1 / *std::max_element(overshoot.begin(), overshoot.end());
-}
-
-std::optional<double> DualAscent::sweep(Run& run, double lasso_tolerance) {
-  const Index size = block_.size();
-  Indices pending = index_range(size);
+std::optional<double> DualAscent::sweep(Run& run, double lasso_tolerance, double overshoot) {
+  Indices pending = index_range(block_.size());
   std::reverse(pending.begin(), pending.end());
-  std::vector<double> changes(wave_columns_.cols());
-  double largest_change = 0;
+  double distance = 0;
   for (Index width = wave_columns_.cols(); !pending.empty() && !run.out_of_time();) {
     const Indices wave = next_wave(pending, width);
-    std::atomic<bool> failed{false};
     run.parallel_for(length(wave), [&](Index k, int worker) {
-      double* column = wave_columns_.col(k).data();
-      if (!updates_[worker].compute(run, dual_, wave[k], lasso_tolerance, columns_[wave[k]], column))
-        failed = true;
-      changes[k] = kernels().max_distance(size, column, dual_.col(wave[k]).data());
+      wave_steps_[k] = updates_[worker].compute(run, wave[k], lasso_tolerance, overshoot, columns_[wave[k]],
+                                                wave_columns_.col(k).data());
     });
-    if (failed) return std::nullopt;
+    if (!std::all_of(wave_steps_.begin(), wave_steps_.begin() + length(wave),
+                     [](const auto& step) { return step.has_value(); })) {
+      if (!dual_.is_single()) return std::nullopt;
+      use_double(run);
+      pending.insert(pending.end(), wave.rbegin(), wave.rend());
+      continue;
+    }
     const Indices accepted = reconcile(wave, lasso_tolerance, pending);
-    commit(run, wave, accepted);
-    for (const Index k : accepted) largest_change = std::max(largest_change, changes[k]);
+    Indices variables;
+    for (const Index k : accepted) {
+      variables.push_back(wave[k]);
+      distance = std::max(distance, wave_steps_[k]->distance);
+    }
+    dual_.write(run, variables, wave_columns_, accepted);
     width =
         std::min(wave_columns_.cols(), length(accepted) < length(wave) ? length(accepted) + 3 : 2 * width);
   }
-  return largest_change;
+  return distance;
 }
 
 // Takes from the back of `pending` columns whose active sets hold none of the others.
@@ -153,28 +94,14 @@ Indices DualAscent::reconcile(const Indices& wave, double slack, Indices& pendin
       continue;
     }
     for (const Index earlier : accepted) {
-      wave_columns_(j, earlier) = wave_columns_(wave[earlier], later) = between[earlier];
+      wave_columns_(j, earlier) = wave_columns_(wave[earlier], later) =
+          between[earlier] + wave_steps_[later]->overshoot * (between[earlier] - wave_columns_(j, earlier));
     }
     accepted.push_back(later);
     in_wave_[j] = true;
   }
+  for (const Index j : wave) in_wave_[j] = false;
   return accepted;
-}
-
-// Writing a wave's rows together touches each cache line of W once, not once for each row.
-void DualAscent::commit(Run& run, const Indices& wave, const Indices& accepted) {
-  const Index size = block_.size();
-  const Index piece = size * length(accepted) < 2000 ? size : ceil_div(size, run.threads());
-  run.parallel_pieces(size, piece, [&](Index first, Index count) {
-    for (const Index k : accepted)
-      dual_.col(wave[k]).segment(first, count) = wave_columns_.col(k).segment(first, count);
-    for (Index j = first; j < first + count; ++j) {
-      if (in_wave_[j]) continue;
-      double* column = dual_.col(j).data();
-      for (const Index k : accepted) column[wave[k]] = wave_columns_(j, k);
-    }
-  });
-  for (const Index k : accepted) in_wave_[wave[k]] = false;
 }
 
 SparseMatrix DualAscent::precision() const {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "glasso/column_update.hpp"
-#include "linalg/cholesky.hpp"
+#include "glasso/start.hpp"
 
 namespace invcov::detail {
 
@@ -11,30 +10,28 @@ namespace invcov::detail {
 /// not interact, so a wave gives exactly what updating them one by one would, on any number of threads.
 class DualAscent {
  public:
-  /// `start` is a precision matrix in the block's units, or null.
-  DualAscent(Run& run, const GlassoBlock& block, const SparseMatrix* start, SparseInverse& workspace);
+  DualAscent(Run& run, const GlassoBlock& block, DualStart start);
 
-  /// Updates each column once, or fewer if time runs out. Returns the largest change of an entry of W,
-  /// or nothing if rounding prevents further progress.
-  std::optional<double> sweep(Run& run, double lasso_tolerance);
+  /// Updates each column once, or fewer if time runs out. Returns the largest distance of an entry of W
+  /// from its best value, or nothing if rounding prevents further progress.
+  std::optional<double> sweep(Run& run, double lasso_tolerance, double overshoot);
+
+  /// Gives up single precision. Sweeps do so themselves if W comes near to being singular.
+  void use_double(Run& run) { dual_.use_double(run); }
 
   /// The precision matrix that the columns imply, symmetrised.
   SparseMatrix precision() const;
 
  private:
-  void start_cold(Run& run);
-  void start_warm(Run& run, const SparseMatrix& start, SparseInverse& workspace);
-  double feasible_step(Run& run, bool towards_diagonal) const;
-
   Indices next_wave(Indices& pending, Index width);
   Indices reconcile(const Indices& wave, double slack, Indices& pending);
-  void commit(Run& run, const Indices& wave, const Indices& accepted);
 
   const GlassoBlock& block_;
-  Matrix dual_;
+  DualMatrix dual_;
   std::vector<ColumnState> columns_;
   std::vector<ColumnUpdate> updates_;
   Matrix wave_columns_;
+  std::vector<std::optional<ColumnStep>> wave_steps_;
   std::vector<char> in_wave_;
 };
 

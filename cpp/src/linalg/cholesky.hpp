@@ -24,6 +24,7 @@ class SparseInverse {
   bool factorize(Run& run, const SparseMatrix& matrix);
 
   double log_determinant() const { return log_determinant_; }
+  Vector diagonal() const { return inverse_.diagonal()(position_); }
   /// Writes one column of the inverse, in the matrix's own order.
   void column(Index col, double* out) const;
 

@@ -24,6 +24,9 @@ struct Kernels {
   /// out = sum over k < count of weights[k] * (column columns[k] of matrix), for `rows` rows.
   void (*combine)(Size rows, const double* matrix, Size stride, const Size* columns, const double* weights,
                   Size count, double* out);
+  /// The same in single precision.
+  void (*combine_single)(Size rows, const float* matrix, Size stride, const Size* columns,
+                         const double* weights, Size count, double* out);
   /// out[k] = vector . (column columns[k] of matrix) for k < count.
   void (*dots)(Size rows, const double* matrix, Size stride, const Size* columns, Size count,
                const double* vector, double* out);

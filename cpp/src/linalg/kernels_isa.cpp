@@ -1,5 +1,6 @@
 // Compiled once for each instruction set, with INVCOV_KERNEL_TABLE naming the table.
 #include <math.h>
+#include <string.h>
 
 #include "linalg/kernels.hpp"
 
@@ -15,18 +16,77 @@ void axpy(Size size, double scale, const double* x, double* y) {
   for (Size i = 0; i < size; ++i) y[i] += scale * x[i];
 }
 
-void combine(Size rows, const double* matrix, Size stride, const Size* columns, const double* weights,
-             Size count, double* out) {
-  for (Size i = 0; i < rows; ++i) out[i] = 0;
-  Size k = 0;
-  for (; k + 4 <= count; k += 4) {
-    const double *a = matrix + columns[k] * stride, *b = matrix + columns[k + 1] * stride;
-    const double *c = matrix + columns[k + 2] * stride, *d = matrix + columns[k + 3] * stride;
-    const double wa = weights[k], wb = weights[k + 1], wc = weights[k + 2], wd = weights[k + 3];
-#pragma omp simd
-    for (Size i = 0; i < rows; ++i) out[i] = out[i] + wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i];
+// As many values as a register holds.
+template <typename T>
+struct Register {
+#if defined(__AVX512F__)
+  typedef T Type __attribute__((vector_size(64)));
+#elif defined(__AVX2__)
+  typedef T Type __attribute__((vector_size(32)));
+#elif defined(__GNUC__)
+  typedef T Type __attribute__((vector_size(16)));
+#else
+  typedef T Type;
+#endif
+  static constexpr Size kLanes = sizeof(Type) / sizeof(T);
+};
+
+// The sums for kRegisters registers of rows stay there while the columns go by. The first `skipped` of
+// those rows are not written.
+template <Size kRegisters, typename T>
+inline void combine_rows(const T* matrix, Size stride, const Size* columns, const double* weights, Size count,
+                         bool accumulate, Size skipped, double* out) {
+  constexpr Size kLanes = Register<T>::kLanes;
+  typename Register<T>::Type sums[kRegisters] = {};
+  for (Size k = 0; k < count; ++k) {
+    const T* column = matrix + columns[k] * stride;
+    const T weight = static_cast<T>(weights[k]);
+#pragma GCC unroll 8
+    for (Size r = 0; r < kRegisters; ++r) {
+      typename Register<T>::Type values;
+      memcpy(&values, column + r * kLanes, sizeof(values));
+      sums[r] += weight * values;
+    }
   }
-  for (; k < count; ++k) axpy(rows, weights[k], matrix + columns[k] * stride, out);
+  T flat[kRegisters * kLanes];
+#pragma GCC unroll 8
+  for (Size r = 0; r < kRegisters; ++r) {
+    const auto values = sums[r];
+    memcpy(flat + r * kLanes, &values, sizeof(values));
+  }
+  if (accumulate) {
+    for (Size i = skipped; i < kRegisters * kLanes; ++i) out[i] += flat[i];
+  } else {
+    for (Size i = skipped; i < kRegisters * kLanes; ++i) out[i] = flat[i];
+  }
+}
+
+template <typename T>
+void combine(Size rows, const T* matrix, Size stride, const Size* columns, const double* weights, Size count,
+             double* out) {
+  constexpr Size kLanes = Register<T>::kLanes;
+  if (rows < kLanes) {
+    for (Size i = 0; i < rows; ++i) {
+      double sum = 0;
+      for (Size k = 0; k < count; ++k) sum += weights[k] * matrix[columns[k] * stride + i];
+      out[i] = sum;
+    }
+    return;
+  }
+  // The hardware prefetches only so many long columns at once.
+  const Size group = rows > 600 ? 8 : count + 1;
+  for (Size k = 0; k == 0 || k < count; k += group) {
+    const Size some = count - k < group ? count - k : group;
+    Size i = 0;
+    for (; i + 8 * kLanes <= rows; i += 8 * kLanes)
+      combine_rows<8>(matrix + i, stride, columns + k, weights + k, some, k > 0, 0, out + i);
+    for (; i + 3 * kLanes <= rows; i += 3 * kLanes)
+      combine_rows<3>(matrix + i, stride, columns + k, weights + k, some, k > 0, 0, out + i);
+    for (; i < rows; i += kLanes) {
+      const Size first = i + kLanes <= rows ? i : rows - kLanes;
+      combine_rows<1>(matrix + first, stride, columns + k, weights + k, some, k > 0, i - first, out + first);
+    }
+  }
 }
 
 void dots(Size rows, const double* matrix, Size stride, const Size* columns, Size count, const double* vector,
@@ -135,7 +195,8 @@ Size tube_blockers(const Tube& tube, double step, Size* found) {
 }  // namespace
 
 extern const Kernels INVCOV_KERNEL_TABLE;
-const Kernels INVCOV_KERNEL_TABLE = {combine,    dots,         axpy,        max_distance, find_above_single,
-                                     find_above, find_outside, lasso_sweep, tube_step,    tube_blockers};
+const Kernels INVCOV_KERNEL_TABLE = {combine<double>, combine<float>,    dots,         axpy,
+                                     max_distance,    find_above_single, find_above,   find_outside,
+                                     lasso_sweep,     tube_step,         tube_blockers};
 
 }  // namespace invcov::detail

@@ -1,13 +1,15 @@
 #include "linalg/lasso.hpp"
 
 #include <Eigen/Cholesky>
+#include <utility>
 
 #include "linalg/kernels.hpp"
 
 namespace invcov::detail {
 namespace {
 
-constexpr int kMostRounds = 30;
+constexpr int kMostRounds = 60;
+constexpr int kRoundsOfConjugateGradients = 6;
 
 // Moves towards the minimiser for the present signs, stopping where an entry first reaches zero.
 // Returns true if it stopped short.
@@ -37,25 +39,59 @@ bool step_on_signs(ConstMatrixRef gram, const double* linear, const double* pena
   return blocker >= 0;
 }
 
+// Conjugate gradients for the same minimiser, after which entries that changed sign become zero. One
+// strong common factor slows coordinate descent greatly, but costs this only a step.
+void approach_on_signs(ConstMatrixRef gram, const double* penalty, double tolerance, Index max_steps,
+                       const Vector& pull, Eigen::Ref<Vector> b) {
+  Indices free;
+  for (Index k = 0; k < b.size(); ++k) {
+    if (b[k] != 0) free.push_back(k);
+  }
+  const Index count = length(free);
+  Vector residual(count), move = Vector::Zero(count), product(count), whole(b.size());
+  for (Index k = 0; k < count; ++k) residual[k] = pull[free[k]] - std::copysign(penalty[free[k]], b[free[k]]);
+  Vector direction = residual;
+  double squared = residual.squaredNorm();
+  for (Index step = 0; step < max_steps && squared > 0 && residual.cwiseAbs().maxCoeff() > tolerance / 2;
+       ++step) {
+    kernels().combine(b.size(), gram.data(), gram.outerStride(), free.data(), direction.data(), count,
+                      whole.data());
+    for (Index k = 0; k < count; ++k) product[k] = whole[free[k]];
+    const double curvature = direction.dot(product);
+    if (!(curvature > 1e-12 * direction.squaredNorm())) return;
+    move += squared / curvature * direction;
+    residual -= squared / curvature * product;
+    direction = residual + residual.squaredNorm() / squared * direction;
+    squared = residual.squaredNorm();
+  }
+  for (Index k = 0; k < count; ++k) {
+    const double moved = b[free[k]] + move[k];
+    b[free[k]] = moved * b[free[k]] > 0 || penalty[free[k]] == 0 ? moved : 0;
+  }
+}
+
 }  // namespace
 
 void solve_small_lasso(Run& run, ConstMatrixRef gram, const double* linear, const double* penalty,
                        double tolerance, Eigen::Ref<Vector> b) {
   const Index size = b.size();
-  const Index sweeps = 12 + size / 4;  // About the cost of one factorisation.
+  const Indices all = index_range(size);
   Vector residual(size);
   for (int round = 0; round < kMostRounds; ++round) {
-    std::copy_n(linear, size, residual.data());
-    for (Index k = 0; k < size; ++k) {
-      if (b[k] != 0) kernels().axpy(size, -b[k], gram.col(k).data(), residual.data());
-    }
-    for (Index sweep = 0; sweep < sweeps; ++sweep) {
-      const double change =
-          kernels().lasso_sweep(size, gram.data(), gram.outerStride(), penalty, b.data(), residual.data());
+    kernels().combine(size, gram.data(), gram.outerStride(), all.data(), b.data(), size, residual.data());
+    residual = Eigen::Map<const Vector>(linear, size) - residual;
+    // Sweeps go on while each at least halves the change.
+    for (double last = kInfinity, change = 1e300; change < last / 2;) {
+      last = std::exchange(change, kernels().lasso_sweep(size, gram.data(), gram.outerStride(), penalty,
+                                                         b.data(), residual.data()));
       if (change <= tolerance) return;
-      if (size > 200) run.poll();
     }
-    for (int step = 0; step < 4 + 2 * round && step_on_signs(gram, linear, penalty, b); ++step) run.poll();
+    if (size > 100) run.poll();
+    if (round < kRoundsOfConjugateGradients) {
+      approach_on_signs(gram, penalty, tolerance, 10 + size / 4, residual, b);
+    } else {
+      for (int step = 0; step < round && step_on_signs(gram, linear, penalty, b); ++step) run.poll();
+    }
   }
 }
 

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+
+#include "linalg/run.hpp"
+#include "linalg/sparse.hpp"
+
+namespace invcov::detail {
+
+/// Writes one column of a matrix that is not stored.
+using ColumnSource = std::function<void(Index, Eigen::Ref<Vector>)>;
+
+/// The symmetric matrix W. Sweeps over a large one are limited by memory traffic, so it can be held in
+/// single precision until they need more. The final check never relies on it.
+class DualMatrix {
+ public:
+  DualMatrix(Run& run, Index size, const ColumnSource& source, bool single);
+
+  bool is_single() const { return single_.size() > 0; }
+  void use_double(Run& run);
+
+  void column(Index j, Vector& out) const;
+  /// out = W[rows, rows].
+  void gather(const Indices& rows, MatrixRef out) const;
+  /// out = W * vector.
+  void multiply(const SparseVector& vector, double* out) const;
+  /// Sets row and column variables[k] to columns.col(positions[k]).
+  void write(Run& run, const Indices& variables, const Matrix& columns, const Indices& positions);
+
+ private:
+  template <typename Self, typename Visit>
+  static void visit(Self& self, Visit visitor) {
+    self.is_single() ? visitor(self.single_) : visitor(self.double_);
+  }
+
+  Index size_;
+  Eigen::MatrixXf single_;
+  Matrix double_;
+  std::vector<char> is_written_;
+};
+
+}  // namespace invcov::detail
