@@ -2,6 +2,7 @@
 
 namespace invcov::bindings {
 void bind_regression(py::module_& module);
+void bind_l1l1(py::module_& module);
 }  // namespace invcov::bindings
 
 PYBIND11_MODULE(_core, module) {
@@ -10,4 +11,5 @@ PYBIND11_MODULE(_core, module) {
   invcov::bindings::bind_covariance(module);
   invcov::bindings::bind_solvers(module);
   invcov::bindings::bind_regression(module);
+  invcov::bindings::bind_l1l1(module);
 }

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ._errors import ConvergenceWarning, NoSolutionError
 from ._fit import Fit
 from ._functions import clime, dtrace, frobenius, glasso
+from ._l1l1 import L1L1Result, l1l1
 from ._path import Path, path
 from ._regression import RegressionFit, joint_regression
 from ._selection import Selection, select
@@ -26,6 +27,7 @@ __all__ = [
     "FrobeniusPrecision",
     "GraphicalLasso",
     "JointRegression",
+    "L1L1Result",
     "NoSolutionError",
     "Path",
     "RegressionFit",
@@ -36,6 +38,7 @@ __all__ = [
     "frobenius",
     "glasso",
     "joint_regression",
+    "l1l1",
     "load",
     "path",
     "plot",

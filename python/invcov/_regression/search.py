@@ -40,13 +40,13 @@ class Search:
         return self.best
 
     def _walk(self, axis: int, end: int) -> None:
-        """In doubling strides towards `end`, for as long as the score keeps falling."""
+        """Towards `end`, in strides that double while the score falls. Far too large fits are the slowest."""
         size, misses = self.best[axis], 0
         stride = max(size // 32, 1)
         while size != end and misses < _PATIENCE:
             size = min(size + stride, end) if end > size else max(size - stride, end)
             misses = 0 if self._improves(axis, size) else misses + 1
-            stride *= 2
+            stride = max(stride // 2, 1) if misses else 2 * stride
 
     def _refine(self, axis: int) -> None:
         """Halves the wider gap beside the best size, until both are small."""

@@ -1,0 +1,77 @@
+#include "invcov/l1l1.hpp"
+
+#include "l1l1/solvers.hpp"
+
+namespace invcov {
+namespace detail::pursuit {
+namespace {
+
+constexpr Index kDefaultMaxIter = 200000;
+
+// A very sparse exact fit takes Bregman iteration far less time than interior points, but other problems
+// can take it far more. It gets about the time of a few factorisations to show which this is.
+L1L1Solver solve_automatically(const Problem& problem, Monitor& monitor) {
+  const Index max_iter = monitor.max_iter;
+  monitor.max_iter = std::min(ceil_div(max_iter, 2), 20 + std::min(problem.rows(), problem.cols()) / 2);
+  bregman_bb(problem, monitor);
+  monitor.max_iter = max_iter;
+  if (monitor.is_done()) return L1L1Solver::kBregmanBb;
+  interior_point(problem, monitor);
+  return L1L1Solver::kInteriorPoint;
+}
+
+L1L1Solver solve(L1L1Solver solver, const Problem& problem, Monitor& monitor) {
+  switch (solver) {
+    case L1L1Solver::kAuto:
+      return solve_automatically(problem, monitor);
+    case L1L1Solver::kBregmanBb:
+      bregman_bb(problem, monitor);
+      return solver;
+    case L1L1Solver::kBregmanNesterov:
+      bregman_nesterov(problem, monitor);
+      return solver;
+    case L1L1Solver::kLinearizedBregman:
+      linearized_bregman(problem, monitor);
+      return solver;
+    case L1L1Solver::kDualAdmm:
+      dual_admm(problem, monitor);
+      return solver;
+    case L1L1Solver::kInteriorPoint:
+      interior_point(problem, monitor);
+      return solver;
+  }
+  throw InvalidInput("solver is not one of L1L1Solver");
+}
+
+Status status_of(const Run& run, const Monitor& monitor) {
+  if (monitor.bounds.relative_gap() <= monitor.tol) return Status::kConverged;
+  if (run.out_of_time()) return Status::kTimeLimit;
+  return monitor.iterations >= monitor.max_iter ? Status::kIterationLimit : Status::kStalled;
+}
+
+}  // namespace
+}  // namespace detail::pursuit
+
+L1L1Result l1l1(MatrixView a, MatrixView b, double rho, const L1L1Options& options) {
+  using namespace detail;
+  using namespace detail::pursuit;
+  if (!(options.tol > 0 && options.tol < kInfinity)) throw InvalidInput("tol must be finite and positive");
+  if (options.max_iter < 0) throw InvalidInput("max_iter must not be negative");
+  Run run(options);
+  const Problem problem(run, a, b, rho);
+  Monitor monitor(problem, options.tol);
+  monitor.max_iter = options.max_iter > 0 ? options.max_iter : kDefaultMaxIter;
+
+  L1L1Result result;
+  result.solver = solve(options.solver, problem, monitor);
+  const Vector x = monitor.bounds.x().cwiseProduct(problem.x_units), y = problem.y_unit * monitor.bounds.y();
+  result.x.assign(x.begin(), x.end());
+  result.dual.assign(y.begin(), y.end());
+  result.objective = monitor.bounds.upper() * problem.y_unit * problem.b_unit;
+  result.residual = monitor.bounds.relative_gap();
+  result.iterations = monitor.iterations;
+  result.status = status_of(run, monitor);
+  return result;
+}
+
+}  // namespace invcov
