@@ -10,6 +10,7 @@ from scipy.sparse import csc_array
 from bench.problems import read_arrays
 
 _TRAINING_DAYS = 1000
+_STOCK_EDGES = 100
 
 
 @dataclass(frozen=True)
@@ -70,4 +71,4 @@ def stocks(folder: Path | None) -> Problem:
     returns = np.diff(np.log(read_arrays(folder, "stocks.npz")["prices"]), axis=0)
     returns /= returns[: _TRAINING_DAYS + 1].std(axis=0)
     X, Y, cut = returns[:-1], returns[1:], _TRAINING_DAYS
-    return Problem(X[:cut], Y[:cut], X[cut:], Y[cut:], {"n_edges": Y.shape[1]})
+    return Problem(X[:cut], Y[:cut], X[cut:], Y[cut:], {"n_edges": _STOCK_EDGES})

@@ -97,6 +97,15 @@ class InteriorPoint {
   Point point_;
 };
 
+// What rounding leaves of b - Bz would all be charged to u, which is dear when rho is small. This puts it
+// on the cheap entries instead.
+Vector repaired(const Problem& problem, Vector z) {
+  NormalEquations equations(problem);
+  if (equations.factorize(problem.weights.cwiseAbs2().cwiseInverse()))
+    z += equations.solve_accurately(problem.b - problem.times(z)).z;
+  return z;
+}
+
 }  // namespace
 
 void interior_point(const Problem& problem, Monitor& monitor) {
@@ -112,6 +121,7 @@ void interior_point(const Problem& problem, Monitor& monitor) {
     if (dense.relative_gap() <= kGraceForPolishing * monitor.tol || complementarity < kExhausted) break;
   }
   if (monitor.bounds.relative_gap() > monitor.tol) monitor.bounds.offer_primal(dense.x());
+  if (!monitor.is_done()) monitor.bounds.offer_primal(repaired(problem, method.z()).head(problem.cols()));
 }
 
 }  // namespace invcov::detail::pursuit

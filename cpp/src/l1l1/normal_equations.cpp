@@ -4,9 +4,14 @@
 #include "linalg/cholesky.hpp"
 
 namespace invcov::detail::pursuit {
+namespace {
+
+constexpr int kRefinements = 2;
+
+}  // namespace
 
 bool Factor::compute(Run& run, const Matrix& matrix) {
-  for (double jitter = 1e-14; jitter < 1e-5 && !run.overdue(); jitter *= 100) {
+  for (double jitter = 2e-16; jitter < 1e-5 && !run.overdue(); jitter *= 100) {
     lower_ = matrix;
     lower_.diagonal().array() = (1 + jitter) * matrix.diagonal().array() + 1e-30;
     if (cholesky(run, lower_)) return true;
@@ -58,8 +63,20 @@ NormalEquations::Solution NormalEquations::solve(const Vector& right) const {
 
 NormalEquations::Solution NormalEquations::solve_accurately(const Vector& right) const {
   Solution solution = solve(right);
-  if (!is_tall()) return solution;
-  // Dividing by a tiny theta magnified the rounding errors in y, so that A'y no longer matches z.
+  for (int k = 0; k < kRefinements; ++k) is_tall() ? refine_dual(solution) : refine_primal(solution, right);
+  return solution;
+}
+
+// Multiplying by a huge theta magnified the rounding errors in z, so that Bz no longer matches r.
+void NormalEquations::refine_primal(Solution& solution, const Vector& right) const {
+  const Solution change = solve(right - problem_.times(solution.z));
+  solution.y += change.y;
+  solution.products += change.products;
+  solution.z += change.z;
+}
+
+// Dividing by a tiny theta magnified the rounding errors in y, so that A'y no longer matches z.
+void NormalEquations::refine_dual(Solution& solution) const {
   const Index rows = problem_.rows(), cols = problem_.cols();
   const Vector change = factor_.solve((solution.products - solution.z.cwiseQuotient(theta_)).head(cols));
   const Vector image = problem_.times_a(change);
@@ -67,7 +84,6 @@ NormalEquations::Solution NormalEquations::solve_accurately(const Vector& right)
   solution.z.tail(rows) -= image;
   solution.y -= image.cwiseQuotient(theta_.tail(rows));
   solution.products = problem_.transposed_times(solution.y);
-  return solution;
 }
 
 }  // namespace invcov::detail::pursuit

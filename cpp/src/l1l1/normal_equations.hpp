@@ -29,11 +29,13 @@ class NormalEquations {
   /// Returns false as Factor::compute does.
   bool factorize(Vector theta);
   Solution solve(const Vector& right) const;
-  /// The same with a step of refinement, for a theta that spans many orders of magnitude.
+  /// The same with iterative refinement, for a theta that spans many orders of magnitude.
   Solution solve_accurately(const Vector& right) const;
 
  private:
   bool is_tall() const { return problem_.rows() > problem_.cols(); }
+  void refine_primal(Solution& solution, const Vector& right) const;
+  void refine_dual(Solution& solution) const;
 
   const Problem& problem_;
   Vector theta_;

@@ -9,7 +9,8 @@ namespace {
 // The normal equations square the condition number; solving again for what is left repairs that.
 constexpr int kRefinements = 3;
 constexpr int kMostDualRounds = 8;
-constexpr double kNegligible = 1e-10;
+constexpr double kTie = 1e-8;
+constexpr double kNegligible = 1e-13;
 
 // The part of A whose columns are in the support of z, and whose rows are fitted exactly.
 class Face {
@@ -95,7 +96,7 @@ void polish(const Problem& problem, const Vector& z, const Vector& y, Bounds& bo
     if (smaller.factorize()) fitted = without_negligible(smaller.fit_primal(fitted));
   }
   // If some other point is better, this face holds no solution.
-  if (bounds.offer_primal(fitted.head(problem.cols())) > (1 + kNegligible) * bounds.upper()) return;
+  if (bounds.offer_primal(fitted.head(problem.cols())) > (1 + kTie) * bounds.upper()) return;
   polish_dual(problem, fitted, y, bounds);
 }
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import _core
 from .._arguments import as_choice, as_count, as_flag, as_generator, as_number
+from .._errors import ConvergenceWarning, warn
 from .._fit import warn_unless_converged
 from .._job import running
 from .._settings import check_settings, takes_settings
@@ -104,7 +105,12 @@ def joint_regression(
         else:
             sizes, start = (choice.n_coef, choice.n_edges), problem.checked_start(warm_start)
             fit = problem.solve(problem.solver, sizes, settings.ridge or 0.0, start)
-    warn_unless_converged(fit.status, fit.residual, settings.tol, "the joint regression")
+    if not fit.converged and fit.residual <= settings.tol:
+        warn(
+            f"the joint regression reached {fit.status} while still searching; raise that", ConvergenceWarning
+        )
+    else:
+        warn_unless_converged(fit.status, fit.residual, settings.tol, "the joint regression")
     return fit
 
 
