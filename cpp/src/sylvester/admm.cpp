@@ -2,27 +2,29 @@
 
 #include "linalg/memory.hpp"
 #include "sylvester/cone.hpp"
+#include "sylvester/polish.hpp"
 
 namespace invcov::detail {
 namespace {
 
-constexpr double kFirstRho = 0.5;
-constexpr double kSmallestRho = 1e-12, kLargestRho = 1e4;
 constexpr double kRelaxation = 1.6;
-constexpr Index kAndersonDepth = 10;
-constexpr Index kStepsBetweenReviews = 20;
-constexpr Index kStepsWithoutProgress = 3000;
+constexpr Index kStepsBetweenReviews = 15;
+constexpr Index kStepsBeforePolish = 100;
+constexpr Index kStepsWithoutProgress = 5000;
 // The curvature along a step, over what the diagonal of H alone would give, that counts as flat.
 constexpr double kFlat = 1e-3;
+
+// Each remembered step costs as much memory as a p x p matrix.
+Index anderson_depth(Index size) { return size <= 500 ? 20 : 6; }
 
 }  // namespace
 
 Admm::Admm(Run& run, const Form& form, Loss loss)
-    : quadratic_(run, form, loss), sylvester_(quadratic_), rho_(kFirstRho) {}
+    : quadratic_(run, form, loss), sylvester_(quadratic_), damping_(quadratic_.hessian().diagonal()) {}
 
 double Admm::bytes(Index size, bool is_constrained) {
-  constexpr double kSquares = 9, kTriangles = 18;
-  const double state_vectors = 2 * kAndersonDepth + Anderson::kWorkVectors + 4;
+  constexpr double kSquares = 9, kTriangles = 22;
+  const double state_vectors = static_cast<double>(2 * anderson_depth(size) + Anderson::kWorkVectors + 4);
   return dense_bytes(size, size, kSquares + (kTriangles + state_vectors * (is_constrained ? 2 : 1)) / 2);
 }
 
@@ -34,15 +36,12 @@ void Admm::start(Run& run, const Packed& penalty, Iterate from) {
   best_ = {};
   state_.resize(0);
   steps_ = 0;
+  damping_.begin(is_constrained());
   measure(run);
-
-  // The subgradient that comes nearest to proving the start optimal.
-  subgradient_ = -gradient_;
-  if (is_constrained()) subgradient_ += now_.multiplier;
-  subgradient_ =
-      (now_.estimate == 0).select(subgradient_.min(penalty_).max(-penalty_), penalty_ * now_.estimate.sign());
+  guess_subgradient();
   checkpoint_ = {now_.estimate, gradient_, subgradient_, now_.multiplier};
   next_review_ = kStepsBetweenReviews;
+  next_polish_ = kStepsBeforePolish;
   // Nothing is known yet of its feasibility.
   if (is_constrained()) best_.residual = kInfinity;
 }
@@ -63,14 +62,16 @@ void Admm::iterate(Run& run, double target, Index max_iterations, Index& iterati
     ++iterations;
     read_state(run);
     measure(run);
-    if (steps_ >= next_review_ && best_.residual > target) review(run, on_flat_step);
+    if (steps_ < next_review_ || best_.residual <= target) continue;
+    iterations += try_polish(run, target, std::min(steps_, max_iterations - iterations));
+    if (best_.residual > target) review(run, on_flat_step);
   }
 }
 
 // The state for the present rho that stands for the present estimate and multipliers.
 void Admm::set_state(Run& run) {
   const Index size = quadratic_.size(), length = penalty_.size();
-  sylvester_.set_rho(run, rho_);
+  sylvester_.set_damping(run, damping_.values());
   const Vector& damping = sylvester_.damping();
   sparse_metric_ = packed_from(run, size, [&](Index i, Index j) { return (damping[i] + damping[j]) / 2; });
   state_.resize(is_constrained() ? 2 * length : length);
@@ -84,9 +85,10 @@ void Admm::set_state(Run& run) {
     if (infeasibility_.size() > 0) state_.tail(length) -= infeasibility_;
     scale.tail(length) = (cone_metric_ * multiplicities(run, size)).sqrt();
   }
-  state_.head(length) = now_.estimate + subgradient_ / sparse_metric_;
+  state_.head(length) = now_.estimate;
+  origin_ = subgradient_;
   scale.head(length) = (sparse_metric_ * multiplicities(run, size)).sqrt();
-  anderson_.restart(std::move(scale), kAndersonDepth);
+  anderson_.restart(std::move(scale), anderson_depth(size));
 }
 
 void Admm::take_step(Run& run) {
@@ -100,9 +102,9 @@ void Admm::take_step(Run& run) {
 
 void Admm::read_state(Run& run) {
   const Index length = penalty_.size();
-  subgradient_ = (sparse_metric_ * state_.head(length)).min(penalty_).max(-penalty_);
-  now_.estimate =
-      (subgradient_.abs() < penalty_).select(0, state_.head(length) - subgradient_ / sparse_metric_);
+  subgradient_ = (origin_ + sparse_metric_ * state_.head(length)).min(penalty_).max(-penalty_);
+  now_.estimate = (subgradient_.abs() < penalty_)
+                      .select(0, state_.head(length) + (origin_ - subgradient_) / sparse_metric_);
   if (!is_constrained()) return;
   const Packed lift = negative_part(run, state_.tail(length), sylvester_.damping().cwiseSqrt().cwiseSqrt());
   now_.multiplier = cone_metric_ * lift;
@@ -115,7 +117,10 @@ void Admm::measure(Run& run) {
                       ? quadratic_.violation(now_.estimate, gradient_ - now_.multiplier, penalty_)
                       : quadratic_.violation(now_.estimate, gradient_, penalty_);
   if (infeasibility_.size() > 0) {
-    now_.residual = std::max(now_.residual, quadratic_.magnitude(infeasibility_ * cone_metric_ * (2 / rho_)));
+    const Vector roots = quadratic_.hessian().diagonal().cwiseSqrt();
+    const Packed effect =
+        packed_from(run, roots.size(), [&](Index i, Index j) { return roots[i] * roots[j]; });
+    now_.residual = std::max(now_.residual, quadratic_.magnitude(infeasibility_ * effect));
   }
   if (now_.residual < best_.residual || steps_ == 0) {
     best_ = now_;
@@ -123,25 +128,48 @@ void Admm::measure(Run& run) {
   }
 }
 
-// Moves rho towards the value at which the estimate and the multipliers have travelled equally far since
-// the last review (as in Applegate et al. 2021). Reviews grow rare, so that rho settles.
-void Admm::review(Run& run, const OnFlatStep& on_flat_step) {
-  const Packed change = now_.estimate - checkpoint_.estimate, counts = multiplicities(run, quadratic_.size());
-  double primal = (counts * sparse_metric_ * change.square()).sum();
-  double dual = (counts * (subgradient_ - checkpoint_.subgradient).square() / sparse_metric_).sum();
-  if (is_constrained()) {
-    primal += (counts * cone_metric_ * change.square()).sum();
-    dual += (counts * (now_.multiplier - checkpoint_.multiplier).square() / cone_metric_).sum();
-  }
-  const double curvature = (counts * change * (gradient_ - checkpoint_.gradient)).sum();
-  if (on_flat_step && rho_ * curvature < kFlat * primal) on_flat_step(change);
+// The subgradient that comes nearest to proving the estimate optimal.
+void Admm::guess_subgradient() {
+  subgradient_ = -gradient_;
+  if (is_constrained()) subgradient_ += now_.multiplier;
+  subgradient_ =
+      (now_.estimate == 0).select(subgradient_.min(penalty_).max(-penalty_), penalty_ * now_.estimate.sign());
+}
 
+// The result competes for the best iterate, but does not disturb the iteration. Returns the steps taken.
+Index Admm::try_polish(Run& run, double target, Index max_steps) {
+  if (is_constrained() || steps_ < next_polish_ ||
+      (now_.estimate.sign() != checkpoint_.estimate.sign()).any())
+    return 0;
+  next_polish_ = steps_ + steps_ / 2;
+  Iterate polished = now_;
+  const Index steps =
+      polish(run, quadratic_, sylvester_, gradient_ + subgradient_, target / 4, max_steps, polished.estimate);
+  polished.residual =
+      quadratic_.violation(polished.estimate, quadratic_.gradient(run, polished.estimate), penalty_);
+  if (polished.residual < best_.residual) best_ = std::move(polished);
+  return steps;
+}
+
+// Looks at the way since the last review. Reviews grow rare, so that the damping settles.
+void Admm::review(Run& run, const OnFlatStep& on_flat_step) {
+  const Index size = quadratic_.size();
+  const Packed change = now_.estimate - checkpoint_.estimate;
+  if (on_flat_step) {
+    const double curvature = column_sums(change * (gradient_ - checkpoint_.gradient), size).sum();
+    const double diagonal =
+        (column_sums(change.square(), size) * quadratic_.hessian().diagonal().array()).sum();
+    if (curvature < kFlat * diagonal) on_flat_step(change);
+  }
+  Packed primal = sparse_metric_ * change.square();
+  Packed dual = (subgradient_ - checkpoint_.subgradient).square() / sparse_metric_;
+  if (is_constrained()) {
+    primal += cone_metric_ * change.square();
+    dual += (now_.multiplier - checkpoint_.multiplier).square() / cone_metric_;
+  }
   checkpoint_ = {now_.estimate, gradient_, subgradient_, now_.multiplier};
   next_review_ = steps_ + kStepsBetweenReviews + steps_ / 10;
-  const double factor = primal + dual > 0 ? std::clamp(std::pow(dual / primal, 0.25), 0.1, 10.0) : 1;
-  if (factor > 1 / 1.5 && factor < 1.5) return;
-  rho_ = std::clamp(rho_ * factor, kSmallestRho, kLargestRho);
-  set_state(run);
+  if (damping_.balance(column_sums(primal, size), column_sums(dual, size))) set_state(run);
 }
 
 }  // namespace invcov::detail

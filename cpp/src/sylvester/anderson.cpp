@@ -6,8 +6,8 @@ namespace invcov::detail {
 namespace {
 
 // Bounds the extrapolation where the steps hardly change, as on an unbounded problem.
-constexpr double kRegularization = 1e-11;
-constexpr double kLargestGrowth = 1.0;
+constexpr double kRegularization = 1e-10;
+constexpr double kLargestGrowth = 2;
 
 }  // namespace
 

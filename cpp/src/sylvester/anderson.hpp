@@ -5,7 +5,7 @@
 namespace invcov::detail {
 
 /// Anderson acceleration (type II) of a fixed-point iteration whose steps do not grow, as those of ADMM.
-/// An extrapolated point that has a longer step than the one before is given up for the plain iterate.
+/// An extrapolated point that has a much longer step than the one before is given up for the plain iterate.
 class Anderson {
  public:
   /// The vectors of the iteration's length that are kept, besides two for each remembered step.

@@ -28,6 +28,16 @@ SparseMatrix unpack_sparse(const Packed& packed, Index size) {
   return from_triangle(size, std::move(entries));
 }
 
+Eigen::ArrayXd column_sums(const Packed& packed, Index size) {
+  Eigen::ArrayXd sums = Eigen::ArrayXd::Zero(size);
+  for (Index j = 0; j < size; ++j) {
+    const auto column = packed.segment(packed_position(size, j, j), size - j);
+    sums[j] += column.sum();
+    sums.tail(size - j - 1) += column.tail(size - j - 1);
+  }
+  return sums;
+}
+
 Packed multiplicities(Run& run, Index size) {
   return packed_from(run, size, [](Index i, Index j) { return i == j ? 1.0 : 2.0; });
 }

@@ -39,6 +39,9 @@ Packed pack(const SparseMatrix& symmetric);
 void unpack(Run& run, const Packed& packed, MatrixRef out);
 SparseMatrix unpack_sparse(const Packed& packed, Index size);
 
+/// The sum of each column of the whole matrix.
+Eigen::ArrayXd column_sums(const Packed& packed, Index size);
+
 /// How often each entry occurs in the whole matrix: 1 or 2.
 Packed multiplicities(Run& run, Index size);
 

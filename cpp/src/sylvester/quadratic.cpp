@@ -31,15 +31,13 @@ Quadratic::Quadratic(Run& run, const Form& form, Loss loss)
   hessian_.swap(scratch_);
 }
 
-Packed Quadratic::gradient(Run& run, const Packed& estimate) {
+Packed Quadratic::multiply(Run& run, const Packed& estimate) {
   unpack(run, estimate, scratch_);
   run.parallel_pieces(size(), kColumnsPerTask, [&](Index first, Index count) {
     const Matrix columns = scratch_.middleCols(first, count);
     multiply_adaptively(hessian_, columns, scratch_.middleCols(first, count));
   });
-  Packed result = pack(run, scratch_);
-  result -= linear_;
-  return result;
+  return pack(run, scratch_);
 }
 
 double Quadratic::objective(Run& run, const Packed& estimate, const Packed& gradient,

@@ -24,8 +24,9 @@ class Quadratic {
     return loss_ == Loss::kFrobenius ? eigenvalue * eigenvalue : eigenvalue;
   }
 
-  /// (HT + TH) / 2 - B.
-  Packed gradient(Run& run, const Packed& estimate);
+  /// (HT + TH) / 2.
+  Packed multiply(Run& run, const Packed& estimate);
+  Packed gradient(Run& run, const Packed& estimate) { return multiply(run, estimate) - linear_; }
   /// The loss plus the penalty, given that gradient.
   double objective(Run& run, const Packed& estimate, const Packed& gradient, const Packed& penalty) const;
 

@@ -6,9 +6,12 @@
 namespace invcov::detail {
 namespace {
 
-constexpr double kLargestEvenSpread = 30;
 // Eigenvalues are accurate to about this part of the largest.
 constexpr double kResolution = 1e-15;
+// Those below this part are computed again, on their own subspace,
+constexpr double kRefinedBelow = 1e-9;
+// which, if they are small because their variables are, resolves them to about this part.
+constexpr double kRefinedResolution = 1e-27;
 
 Eigenpairs decompose(Run& run, Matrix symmetric) {
   run.begin_stage("computing the eigenbasis", 1);
@@ -24,26 +27,23 @@ Index count_lowest(const Vector& values, double lowest) {
 }  // namespace
 
 SylvesterStep::SylvesterStep(const Quadratic& quadratic)
-    : quadratic_(quadratic),
-      is_even_(quadratic.hessian().diagonal().maxCoeff() <=
-               kLargestEvenSpread * quadratic.hessian().diagonal().minCoeff()),
-      square_(large_matrix(quadratic.size(), quadratic.size())) {}
+    : quadratic_(quadratic), square_(large_matrix(quadratic.size(), quadratic.size())) {}
 
-void SylvesterStep::set_rho(Run& run, double rho) {
-  const Vector diagonal = quadratic_.hessian().diagonal();
-  const double least = kResolution * diagonal.sum();
-  if (is_even_) {
-    if (!is_decomposed_ && !decompose_factor(run)) decompose_hessian(run);
-    shift_ = std::max(rho * diagonal.mean(), least);
-    damping_.setConstant(diagonal.size(), shift_);
-  } else {
-    Vector damping = (rho * diagonal).cwiseMax(least);
-    if (is_decomposed_ && damping == damping_) return;
-    is_decomposed_ = false;
-    damping_ = std::move(damping);
+void SylvesterStep::set_damping(Run& run, Vector damping) {
+  const bool is_constant = damping.minCoeff() == damping.maxCoeff();
+  damping = damping.cwiseMax((is_constant ? kResolution : kRefinedResolution) * quadratic_.hessian().trace());
+  const Basis wanted = is_constant ? Basis::kOfHessian : Basis::kOfDamped;
+  const bool is_ready = kind_ == wanted && (is_constant || damping == damping_);
+  damping_ = std::move(damping);
+  shift_ = is_constant ? damping_[0] : 0;
+  if (is_ready) return;
+  kind_ = Basis::kNone;  // In case the run is cancelled.
+  if (!is_constant) {
     decompose_damped(run);
+  } else if (!decompose_factor(run)) {
+    decompose_hessian(run);
   }
-  is_decomposed_ = true;
+  kind_ = wanted;
 }
 
 // For S = F'F + ridge I, the eigenvectors outside the null space of F come from the small matrix FF'.
@@ -81,9 +81,22 @@ void SylvesterStep::decompose_hessian(Run& run) {
 void SylvesterStep::decompose_damped(Run& run) {
   Matrix damped = quadratic_.hessian();
   damped.diagonal() += damping_;
-  Eigenpairs pairs = decompose(run, std::move(damped));
+  Eigenpairs pairs = decompose(run, damped);
   basis_ = std::move(pairs.vectors);
-  values_ = pairs.values.cwiseMax(damping_.minCoeff());
+  values_ = pairs.values;
+  for (Index count = values_.size(); values_[count - 1] > damping_.minCoeff();) {
+    count = (values_.head(count).array() < kRefinedBelow * values_[count - 1]).count();
+    if (count == 0) break;
+    const Matrix subspace = basis_.leftCols(count);
+    tall_.resize(subspace.rows(), count);
+    core_.resize(count, count);
+    parallel_gemm(run, Op::kPlain, damped, Op::kPlain, subspace, tall_);
+    parallel_gemm(run, Op::kTransposed, subspace, Op::kPlain, tall_, core_);
+    pairs = decompose(run, core_);
+    parallel_gemm(run, Op::kPlain, subspace, Op::kPlain, pairs.vectors, basis_.leftCols(count));
+    values_.head(count) = pairs.values;
+  }
+  values_ = values_.cwiseMax(damping_.minCoeff());
 }
 
 Packed SylvesterStep::solve(Run& run, const Packed& right_side) {

@@ -6,15 +6,14 @@ namespace invcov::detail {
 
 /// Solves (KX + XK) / 2 = R, for K = H + diag(damping), in an eigenbasis of K.
 ///
-/// Where the diagonal of H is about even, so is the damping, and one eigenbasis serves every rho. It is
-/// thin if most eigenvalues are equal, as with few samples. Otherwise the damping follows that diagonal,
-/// which undoes the variables' scales but takes a new eigenbasis for each rho.
+/// One eigenbasis, that of H, serves every constant damping. It is thin if most eigenvalues are equal, as
+/// with few samples. Any other damping takes a new one.
 class SylvesterStep {
  public:
   explicit SylvesterStep(const Quadratic& quadratic);
 
-  /// Makes the damping about rho times the diagonal of H.
-  void set_rho(Run& run, double rho);
+  /// It is raised where it would be lost in the rounding errors of the eigenvalues.
+  void set_damping(Run& run, Vector damping);
   const Vector& damping() const { return damping_; }
 
   Packed solve(Run& run, const Packed& right_side);
@@ -27,8 +26,7 @@ class SylvesterStep {
   void solve_thin(Run& run);
 
   const Quadratic& quadratic_;
-  bool is_even_;
-  bool is_decomposed_ = false;
+  enum class Basis { kNone, kOfHessian, kOfDamped } kind_ = Basis::kNone;
   Vector damping_;
   Matrix basis_;
   Vector values_;    // K has the eigenvalues values_ + shift_ on the basis,
