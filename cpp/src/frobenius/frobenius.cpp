@@ -45,16 +45,11 @@ class FrobeniusSolver final : public Solver {
   }
 
   void prepare(Run& run) {
-    require_memory(run, false);
+    run.require_memory(Admm::bytes(size(), true), text("the Frobenius estimator for ", size(), " variables"),
+                       "use D-trace or CLIME, which need no p x p matrix");
     if (admm_) return;
     admm_.emplace(run, form(), Loss::kFrobenius);
     scale_ = admm_->quadratic().hessian().diagonal().cwiseSqrt().cwiseSqrt();
-  }
-
-  void require_memory(Run& run, bool is_constrained) const {
-    run.require_memory(Admm::bytes(size(), is_constrained),
-                       text("the Frobenius estimator for ", size(), " variables"),
-                       "use D-trace or CLIME, which need no p x p matrix");
   }
 
   // In a semidefinite matrix, a zero on the diagonal makes its row zero.
@@ -94,7 +89,6 @@ class FrobeniusSolver final : public Solver {
   }
 
   void solve_constrained(Run& run, Iterate& fit, Index& iterations) {
-    require_memory(run, true);
     admm_->start(run, penalty_, fit);
     fit = certified(run, admm_->best());
     for (double target = tol(); fit.residual > tol(); target = admm_->best().residual / 2) {
@@ -107,17 +101,16 @@ class FrobeniusSolver final : public Solver {
 
   // The iterate made semidefinite, with its true residual. The multiplier Y is semidefinite by construction,
   // so what remains is stationarity and YT = 0.
-  Iterate certified(Run& run, Iterate fit) {
+  Iterate certified(Run& run, const Iterate& iterate) {
+    Iterate fit = iterate;
     Quadratic& loss = admm_->quadratic();
     raise_to_semidefinite(run, fit.estimate, scale_);
     const Packed gradient = loss.gradient(run, fit.estimate);
     // Where the diagonal was raised from zero, its condition has become an equation, which a larger Y meets.
     for (Index j = 0; j < size(); ++j) {
       const Index k = packed_position(size(), j, j);
-      if (fit.estimate[k] > 0 &&
-          gradient[k] + penalty_[k] - fit.multiplier[k] > tol() * form().diagonal()[j]) {
-        fit.multiplier[k] = gradient[k] + penalty_[k];
-      }
+      if (iterate.estimate[k] > 0 || fit.estimate[k] == 0) continue;
+      fit.multiplier[k] = std::max(fit.multiplier[k], gradient[k] + penalty_[k]);
     }
     fit.residual =
         std::max(loss.violation(fit.estimate, gradient - fit.multiplier, penalty_), slackness(run, fit));
