@@ -1,4 +1,4 @@
-"""How well selected estimates recover the truth: Table 2 of MARS, and every estimator with every criterion."""
+"""How well selected estimates recover the truth: Table 2 of MARS, and each estimator with each criterion."""
 
 import dataclasses
 import itertools
