@@ -1,4 +1,4 @@
-"""The table of penalised estimators. Paths, selection, estimators and the command line are written over it."""
+"""The table of penalised estimators, over which paths, selection, estimators and the command line work."""
 
 from __future__ import annotations
 
