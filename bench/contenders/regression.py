@@ -2,8 +2,9 @@
 
 from typing import Any
 
-import invcov
 import numpy as np
+
+import invcov
 
 VERSION = getattr(invcov, "__version__", "")
 
