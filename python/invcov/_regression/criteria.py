@@ -58,7 +58,7 @@ def ebic(problem: Problem, whole: Fits, gamma: float, chosen: tuple[bool, bool])
         terms = chosen[0] * np.diff(fit.coef.indptr) + chosen[1] * (np.diff(fit.precision.indptr) - 1)
         if 2 * terms.max() > n:
             return math.inf
-        return n * fit.objective + coef_cost * fit.n_coef + edge_cost * fit.n_edges
+        return float(n * fit.objective + coef_cost * fit.n_coef + edge_cost * fit.n_edges)
 
     return score
 
