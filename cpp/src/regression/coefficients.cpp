@@ -6,6 +6,7 @@
 #include "linalg/blas.hpp"
 #include "linalg/cholesky.hpp"
 #include "linalg/kernels.hpp"
+#include "regression/best_swap.hpp"
 
 namespace invcov::detail::regression {
 namespace {
@@ -132,6 +133,16 @@ Matrix CoefficientBlock::scaled_gradient(const Entries& coef) {
   Matrix gradient(samples_.x.cols(), weighted.cols());
   parallel_gemm(run_, Op::kTransposed, samples_.x, Op::kPlain, weighted, gradient, -2 / samples_.count());
   return gradient;
+}
+
+std::vector<Swap> CoefficientBlock::swaps(const Entries& coef, const Matrix& gradient) {
+  const SparseMatrix pattern = pattern_of(samples_, coef);
+  std::vector<Swap> best(pattern.cols), found;
+  run_.parallel_for(pattern.cols, [&](Index j, int) {
+    best[j] = best_swap(run_, samples_, j, column_of(pattern, j), scale({0, j, 0}), gradient.col(j).data());
+  });
+  std::copy_if(best.begin(), best.end(), std::back_inserter(found), [](const Swap& s) { return s.gain > 0; });
+  return found;
 }
 
 double CoefficientBlock::violation(const Entries& coef) {

@@ -21,6 +21,7 @@ class CoefficientBlock : public Block {
   Candidate refit(const Entries& start) override;
   Matrix scaled_gradient(const Entries& coef) override;
   double scale(const Entry& entry) const override { return std::sqrt(2.0) * roots_[entry.col]; }
+  std::vector<Swap> swaps(const Entries& coef, const Matrix& gradient) override;
 
   /// The largest |X'RT|_ij / (n sqrt(T_jj)) on the support.
   double violation(const Entries& coef);

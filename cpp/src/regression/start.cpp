@@ -14,6 +14,8 @@ constexpr int kMostPenalties = 14;
 constexpr int kMostRounds = 10;
 // A start needs no more accuracy than this part of the penalty.
 constexpr double kSlack = 0.05;
+// Keeps a working set of collinear predictors definite.
+constexpr double kJitter = 1e-6;
 
 // Working sets, grown by one product with all of X for all responses together.
 class MultiResponseLasso {
@@ -75,7 +77,8 @@ class MultiResponseLasso {
       if (coef[i] == 0) violators.push_back(i);
     }
     if (is_solved) return {};
-    const auto last = violators.begin() + std::min(length(violators), 30 + length(chosen));
+    const Index room = ceil_div(samples_.x.rows(), 2) - length(chosen);
+    const auto last = violators.begin() + std::min({length(violators), 30 + length(chosen), room});
     std::partial_sort(violators.begin(), last, violators.end(), [&](Index a, Index b) {
       return std::abs(correlations_(a, j)) / x_weights_[a] > std::abs(correlations_(b, j)) / x_weights_[b];
     });
@@ -97,8 +100,10 @@ class MultiResponseLasso {
     const Vector penalties = penalty * x_weights_(chosen);
     for (Index k = 0; k < linear.size(); ++k)
       linear[k] = samples_.x.col(chosen[k]).dot(samples_.y.col(j)) / samples_.count();
-    solve_small_lasso(run_, gram_of(samples_, chosen), linear.data(), penalties.data(),
-                      0.1 * kSlack * penalties.minCoeff(), values);
+    Matrix gram = gram_of(samples_, chosen);
+    gram.diagonal().array() += kJitter;
+    solve_small_lasso(run_, gram, linear.data(), penalties.data(), 0.1 * kSlack * penalties.minCoeff(),
+                      values);
     column = {};
     for (Index k = 0; k < values.size(); ++k) {
       if (values[k] != 0) column.push_back(chosen[k], values[k]);

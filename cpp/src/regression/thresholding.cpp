@@ -80,6 +80,22 @@ class SupportSearch {
     return false;
   }
 
+  // Swaps interact, so if all together fail, the better half is tried.
+  bool swap(std::vector<Swap> swaps) {
+    std::stable_sort(swaps.begin(), swaps.end(),
+                     [](const Swap& a, const Swap& b) { return a.gain > b.gain; });
+    for (; !swaps.empty(); swaps.resize(swaps.size() / 2)) {
+      Entries entries = inside_;
+      for (Entry& entry : entries) {
+        for (const Swap& move : swaps) {
+          if (entry.col == move.col && entry.row == move.leaving) entry = {move.entering, move.col, 0};
+        }
+      }
+      if (accept(entries)) return true;
+    }
+    return false;
+  }
+
  private:
   Entries traded(Index leaving, Index entering) const {
     Entries entries(inside_.begin(), inside_.end() - leaving);
@@ -139,7 +155,7 @@ bool improve_support(Block& block, Candidate& current, Index budget, double tol)
   const Matrix gradient = block.scaled_gradient(current.entries);
   if (gradient.size() == 0) return false;
   SupportSearch search(block, current, gradient, budget, tol);
-  return search.line_search() || search.exchange();
+  return search.line_search() || search.exchange() || search.swap(block.swaps(current.entries, gradient));
 }
 
 }  // namespace invcov::detail::regression

@@ -10,6 +10,14 @@ struct Candidate {
   double objective = kInfinity;
 };
 
+/// Moving one entry to another row of its column, which should lower the objective by `gain`.
+struct Swap {
+  Index col;
+  Index leaving;
+  Index entering;
+  double gain;
+};
+
 /// The objective as a function of one of the two matrices, with the other held fixed.
 class Block {
  public:
@@ -26,6 +34,8 @@ class Block {
   virtual double scale(const Entry& entry) const = 0;
   /// Whether the entry is exempt from thresholding and from the budget.
   virtual bool is_exempt(const Entry&) const { return false; }
+  /// Promising swaps, at most one a column, given a refit and its scaled gradient.
+  virtual std::vector<Swap> swaps(const Entries&, const Matrix&) { return {}; }
 };
 
 /// Keeps the exempt entries and the `budget` largest others.

@@ -54,11 +54,13 @@ def ebic(problem: Problem, whole: Fits, gamma: float, chosen: tuple[bool, bool])
 
     def score(sizes: Sizes) -> float:
         fit = whole.add(sizes)
-        # The deviance falls without bound as the terms chosen for one response approach the samples.
+        # The deviance falls without bound as the terms chosen for one response approach the samples,
+        # and even before that each gains more by chance than large-sample theory allows for.
         terms = chosen[0] * np.diff(fit.coef.indptr) + chosen[1] * (np.diff(fit.precision.indptr) - 1)
         if 2 * terms.max() > n:
             return math.inf
-        return float(n * fit.objective + coef_cost * fit.n_coef + edge_cost * fit.n_edges)
+        cost = coef_cost * fit.n_coef + edge_cost * fit.n_edges
+        return float(n * fit.objective + cost * n / (n - terms.max()))
 
     return score
 
