@@ -161,3 +161,40 @@ class RegressionSolver:
     def solve(
         self, control: Control, n_coef: int, n_edges: int, ridge: float, start: RegressionResult | None, /
     ) -> RegressionResult: ...
+
+# l1l1.cpp
+
+class L1L1Solver(_Enum):
+    auto: ClassVar[L1L1Solver]
+    bregman_bb: ClassVar[L1L1Solver]
+    bregman_nesterov: ClassVar[L1L1Solver]
+    linearized_bregman: ClassVar[L1L1Solver]
+    dual_admm: ClassVar[L1L1Solver]
+    interior_point: ClassVar[L1L1Solver]
+
+class L1L1Result:
+    @property
+    def x(self) -> NDArray[np.float64]: ...
+    @property
+    def dual(self) -> NDArray[np.float64]: ...
+    @property
+    def objective(self) -> float: ...
+    @property
+    def residual(self) -> float: ...
+    @property
+    def iterations(self) -> int: ...
+    @property
+    def status(self) -> Status: ...
+    @property
+    def solver(self) -> L1L1Solver: ...
+
+def l1l1(
+    control: Control,
+    A: NDArray[np.float64],
+    b: NDArray[np.float64],
+    rho: float,
+    solver: L1L1Solver,
+    tol: float,
+    max_iter: int,
+    /,
+) -> L1L1Result: ...

@@ -5,4 +5,5 @@
 #include "invcov/dtrace.hpp"
 #include "invcov/frobenius.hpp"
 #include "invcov/glasso.hpp"
+#include "invcov/l1l1.hpp"
 #include "invcov/regression.hpp"
