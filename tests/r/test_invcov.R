@@ -115,7 +115,8 @@ check("the joint regression predicts, and l1-l1 finds a sparse solution", {
   stopifnot(same(c(fit$intercept["u"], fit$coef["b", "u"]), coef(lm(Y[, "u"] ~ named[, "b"])), 1e-4))
   stopifnot(same(predict(fit, named[, 8:1])[, "v"], fitted(lm(Y[, "v"] ~ named[, "h"])), 1e-4))
   sparse <- c(0, 2, 0, 0, 0, -1, 0, 0)
-  stopifnot(same(invcov$l1l1(X, X %*% sparse, 0.1)$x, sparse, 1e-3))
+  x <- invcov$l1l1(named, X %*% sparse, 0.1)$x
+  stopifnot(same(x, sparse, 1e-3), identical(names(x), colnames(named)))
 })
 
 check("results are saved, loaded and printed", {

@@ -119,8 +119,7 @@ invcov <- local({
     if (is_sparse(data) && is.null(arguments[["Y"]])) arguments[["names"]] <- as.list(labels)
     Map(function(value, argument) {
       switch(argument,
-        X = , Y = , cov = matrix_argument(value, argument),
-        A = matrix_argument(value, argument, labelled = FALSE),
+        X = , Y = , A = , cov = matrix_argument(value, argument),
         b = array(as.double(value)),
         weights = square_argument(value, argument, labels),
         warm_start = start_argument(value, labels),
@@ -159,11 +158,13 @@ invcov <- local({
     solved <- if (!is.null(fields[["column_numbers"]])) as.integer(fields[["column_numbers"]]) + 1L
     result <- Map(function(value, field) {
       if (is.null(value)) return(NULL)
+      if (is.array(value) && length(dim(value)) == 1) value <- as.vector(value)
+      if (field == "dual" && plain$kind == "l1l1") return(value)
       switch(field,
         precision = , partial_correlation = , frequency = as_dgc(value, labels, labels),
         columns = , dual = as_dgc(value, labels, if (is.null(solved)) labels else labels[solved]),
         coef = as_dgc(value, predictors, labels),
-        intercept = stats::setNames(as.vector(value), labels),
+        intercept = , x = stats::setNames(value, labels),
         edges = as_edges(value, labels),
         names = labels,
         predictor_names = predictors,
@@ -171,7 +172,7 @@ invcov <- local({
         index = value + 1L,
         fit = as_result(value),
         fits = lapply(value, as_result),
-        if (is.array(value) && length(dim(value)) == 1) as.vector(value) else value
+        value
       )
     }, fields, names(fields))
     if (plain$kind == "path") result$alphas <- vapply(result$fits, `[[`, numeric(1), "alpha")
