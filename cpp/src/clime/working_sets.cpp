@@ -9,15 +9,14 @@ constexpr Index kLargestWithoutWorkingSets = 1200;
 constexpr double kNearlyTight = 0.6;
 constexpr Index kFewestAdded = 48;
 
-// Below this, S times a ray is rounding.
+}  // namespace
+
 double ray_noise(const Form& form, const SparseVector& ray) {
   double sum = 0;
   for (Index k = 0; k < length(ray.indices); ++k)
-    sum += std::abs(ray.values[k]) * form.diagonal()[ray.indices[k]];
+    sum += std::abs(ray.values[k]) * std::sqrt(form.diagonal()[ray.indices[k]]);
   return 1e-10 * sum;
 }
-
-}  // namespace
 
 void ColumnTask::include(const Indices& more) {
   variables.insert(variables.end(), more.begin(), more.end());
@@ -39,7 +38,10 @@ void ColumnTask::seed(const Weights& weights) {
 }
 
 ExactColumns::ExactColumns(const Form& form, const Weights& weights, SimplexLimits limits)
-    : form_(form), weights_(weights), limits_(limits) {}
+    : form_(form),
+      weights_(weights),
+      limits_(limits),
+      smallest_deviation_(std::sqrt(form.diagonal().minCoeff())) {}
 
 void ExactColumns::solve(Run& run, double alpha, std::vector<ColumnTask>& tasks) {
   std::vector<ColumnTask*> open;
@@ -98,7 +100,12 @@ ColumnRequest ExactColumns::request_for(const ColumnTask& task, Step step, doubl
     return {&solution.primal, &task.variables, nullptr, task.column, kNearlyTight * limit, capacity};
   }
   if (solution.is_infeasible()) {
-    return {&solution.ray, &task.variables, &weights_, task.column, ray_noise(form_, solution.ray), capacity};
+    return {&solution.ray,
+            &task.variables,
+            &weights_,
+            task.column,
+            ray_noise(form_, solution.ray) * smallest_deviation_,
+            capacity};
   }
   return {&solution.dual, &task.variables, &weights_, task.column, kNearlyTight, capacity};
 }

@@ -19,6 +19,9 @@ struct ColumnTask {
   void seed(const Weights& weights);
 };
 
+/// Up to this times sqrt(S_ii), entry i of S times a ray is rounding.
+double ray_noise(const Form& form, const SparseVector& ray);
+
 struct SimplexLimits {
   Index max_pivots;
   double tolerance;
@@ -44,6 +47,7 @@ class ExactColumns {
   const Form& form_;
   const Weights& weights_;
   SimplexLimits limits_;
+  double smallest_deviation_;
   Indices everything_;
   Matrix correlation_;
 };

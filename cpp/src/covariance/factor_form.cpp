@@ -98,6 +98,9 @@ class FactorForm final : public Form {
     if (!request.estimate) return scan_pairs_by_tiles(run, product(data, data), request);
 
     const SparseMatrix& estimate = *request.estimate;
+    if (estimate.indices == index_range(size()) && estimate.starts == index_range(size() + 1)) {
+      return scan_pairs_by_tiles(run, product_with_diagonal(data, estimate.values), request);
+    }
     const Rounded images = round_images(run, size(), [&](Index j) {
       return std::make_pair(support(estimate, j), column_values(estimate, j));
     });
@@ -178,6 +181,26 @@ class FactorForm final : public Form {
     result.col_error.setZero(right.norms.size(), 2);
     result.row_error.col(0) = left.norms;
     result.col_error.col(0) = rounding() * right.norms;
+    return result;
+  }
+
+  // For T = diag(d), (ST + TS)_ij / 2 = S_ij (d_i + d_j) / 2, which takes one product instead of two.
+  TiledProduct<float> product_with_diagonal(const Rounded& data, const std::vector<double>& values) const {
+    const Eigen::Map<const Vector> diagonal(values.data(), size());
+    const double largest = diagonal.cwiseAbs().maxCoeff();
+    TiledProduct<float> result = product(data, data);
+    result.unit *= largest / 2;
+    result.fill = [&data, scale = Eigen::ArrayXf((diagonal / largest).cast<float>())](
+                      Index first_row, IndexSpan cols, Eigen::Ref<Single> tile) {
+      add_product(data, data, first_row, cols, tile, 0);
+      for (Index k = 0; k < cols.size(); ++k)
+        tile.col(k).array() *= scale.segment(first_row, tile.rows()) + scale[cols[k]];
+    };
+    const Vector scaled_norms =
+        data.norms.array() * (diagonal.array().abs() + 1e-15 * largest) + 1e-15 * largest * data.unit;
+    result.row_error.col(1) = scaled_norms;
+    result.col_error.col(0) = rounding() * scaled_norms;
+    result.col_error.col(1) = rounding() * data.norms;
     return result;
   }
 

@@ -1,5 +1,6 @@
 #include "dtrace/reduced_problem.hpp"
 
+#include "linalg/blas.hpp"
 #include "linalg/kernels.hpp"
 
 namespace invcov::detail {
@@ -17,16 +18,16 @@ ReducedProblem::ReducedProblem(const Form& form, const Weights& weights, Working
                                const Indices& variables, double alpha)
     : form_(form), variables_(variables), first_slot_{0}, piece_starts_{0} {
   const Index count = length(variables);
-  Index work = 0;
+  Index work_before_piece = 0;
   for (Index j = 0; j < count; ++j) {
     columns_.push_back(&set[variables[j]]);
     const Index rows = length(columns_[j]->rows);
     first_slot_.push_back(first_slot_.back() + rows);
     can_sweep_ = can_sweep_ && columns_[j]->gram.size() > 0;
-    work += rows * (rows + 16) + 100;
-    if (work < kWorkPerPiece && j + 1 < count) continue;
+    work_ += rows * (rows + 16) + 100;
+    if (work_ - work_before_piece < kWorkPerPiece && j + 1 < count) continue;
     piece_starts_.push_back(j + 1);
-    work = 0;
+    work_before_piece = work_;
   }
   const Index unknowns = (first_slot_.back() + count) / 2;
   unknown_of_slot_.resize(first_slot_.back());
@@ -87,16 +88,64 @@ void ReducedProblem::multiply_column(Index j, const Vector& x, const Vector* mas
   for (Index k = 0; k < length(wanted); ++k) out[wanted[k]] = products[k];
 }
 
+void ReducedProblem::multiply_densely(Run& run, const Vector& x) {
+  const Index count = length(columns_);
+  if (whole_gram_.size() == 0) {
+    whole_gram_ = scaled_block(run, form_, variables_, Vector::Ones(count));
+    for (const Neighborhood* column : columns_) {
+      for (const Index row : column->rows) row_of_slot_.push_back(position_of(variables_, row));
+    }
+  }
+  run.parallel_pieces(
+      count, std::clamp<Index>(ceil_div(count, run.threads()), 32, 256), [&](Index first, Index width) {
+        const auto for_each_slot = [&](auto visit) {
+          for (Index j = 0; j < width; ++j) {
+            for (Index slot = first_slot_[first + j]; slot < first_slot_[first + j + 1]; ++slot)
+              visit(slot, j);
+          }
+        };
+        Matrix columns = Matrix::Zero(count, width), products(count, width);
+        for_each_slot(
+            [&](Index slot, Index j) { columns(row_of_slot_[slot], j) = x[unknown_of_slot_[slot]]; });
+        parallel_gemm(run, Op::kPlain, whole_gram_, Op::kPlain, columns, products);
+        for_each_slot([&](Index slot, Index j) { slot_products_[slot] = products(row_of_slot_[slot], j); });
+      });
+}
+
 void ReducedProblem::multiply(Run& run, const Vector& x, Vector& out, const Vector* mask) {
-  run.parallel_for(length(piece_starts_) - 1, [&](Index piece, int) {
-    SparseVector scratch;
-    for (Index j = piece_starts_[piece]; j < piece_starts_[piece + 1]; ++j)
-      multiply_column(j, x, mask, scratch);
-  });
+  // The BLAS does some ten times as many multiplications in the same time.
+  const auto count = static_cast<double>(columns_.size());
+  if (count > 50 && 10 * static_cast<double>(work_) > count * count * count) {
+    multiply_densely(run, x);
+  } else {
+    run.parallel_for(length(piece_starts_) - 1, [&](Index piece, int) {
+      SparseVector scratch;
+      for (Index j = piece_starts_[piece]; j < piece_starts_[piece + 1]; ++j)
+        multiply_column(j, x, mask, scratch);
+    });
+  }
   out.setZero(size());
   for (Index slot = 0; slot < slot_products_.size(); ++slot)
     out[unknown_of_slot_[slot]] += slot_products_[slot];
   if (mask) out.array() *= mask->array();
+}
+
+Matrix ReducedProblem::dense_block(const Indices& unknowns) const {
+  Indices place(size(), -1);
+  for (Index k = 0; k < length(unknowns); ++k) place[unknowns[k]] = k;
+  Matrix block = Matrix::Zero(length(unknowns), length(unknowns));
+  for (Index j = 0; j < length(columns_); ++j) {
+    Indices rows, places;
+    for (Index k = 0; k < length(columns_[j]->rows); ++k) {
+      if (place[unknown_of_slot_[first_slot_[j] + k]] < 0) continue;
+      rows.push_back(columns_[j]->rows[k]);
+      places.push_back(place[unknown_of_slot_[first_slot_[j] + k]]);
+    }
+    Matrix gram(length(rows), length(rows));
+    form_.block(rows, rows, gram);
+    block(places, places) += gram;
+  }
+  return block;
 }
 
 double ReducedProblem::violation(const Vector& x, const Vector& gradient) const {

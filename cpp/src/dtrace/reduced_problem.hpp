@@ -27,6 +27,11 @@ class ReducedProblem {
   /// out = H x. With a mask, entries where it is zero come out as zero.
   void multiply(Run& run, const Vector& x, Vector& out, const Vector* mask = nullptr);
 
+  /// The multiplications in one product.
+  Index work() const { return work_; }
+  /// H on these unknowns.
+  Matrix dense_block(const Indices& unknowns) const;
+
   /// The largest violation of an optimality condition, given the gradient of the smooth part.
   double violation(const Vector& x, const Vector& gradient) const;
 
@@ -47,6 +52,7 @@ class ReducedProblem {
     Index position;
   };
   Index flat(const Slot& slot) const { return first_slot_[slot.column] + slot.position; }
+  void multiply_densely(Run& run, const Vector& x);
   void multiply_column(Index column, const Vector& x, const Vector* mask, SparseVector& scratch);
 
   const Form& form_;
@@ -58,6 +64,10 @@ class ReducedProblem {
   Vector slot_products_;  // (ST)_ij for each slot.
   Vector linear_, penalty_, curvature_, share_;
   Indices piece_starts_;  // Columns in groups of equal work.
+  // For a nearly full component: its block of S, and the row of each slot in it.
+  Matrix whole_gram_;
+  Indices row_of_slot_;
+  Index work_ = 0;
   bool can_sweep_ = true;
 };
 

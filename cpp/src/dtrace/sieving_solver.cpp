@@ -1,5 +1,6 @@
 #include "dtrace/sieving_solver.hpp"
 
+#include "covariance/rounding.hpp"
 #include "dtrace/ssnal.hpp"
 #include "dtrace/unbounded.hpp"
 #include "linalg/memory.hpp"
@@ -43,8 +44,7 @@ Result SievingSolver::minimize(Run& run, double alpha) {
   double tolerance = sieving_ ? std::max(tol(), 1e-3) : tol();
   for (int round = 0;; ++round) {
     const double inside = solve_working_set(run, alpha, tolerance, result.iterations);
-    const bool must_stop =
-        result.iterations >= max_iter() || run.out_of_time() || (inside > tolerance && tolerance == tol());
+    const bool must_stop = result.iterations >= max_iter() || run.out_of_time() || inside > tolerance;
     if (!sieving_) {
       result.residual = inside;
       break;
@@ -72,6 +72,7 @@ Result SievingSolver::minimize(Run& run, double alpha) {
                        "raise alpha");
   }
   result.precision = set_.estimate();
+  result.residual = std::max(result.residual, rounding_floor(form(), result.precision, result.precision));
   result.objective = objective(run, result.precision, alpha);
   return result;
 }

@@ -5,7 +5,7 @@
 // an outer step minimises psi and sets x = next(v), which at that minimum equals v.
 #include "dtrace/ssnal.hpp"
 
-#include "dtrace/conjugate_gradients.hpp"
+#include "dtrace/newton_system.hpp"
 #include "dtrace/unbounded.hpp"
 
 namespace invcov::detail {
@@ -16,7 +16,6 @@ constexpr double kLargestSigma = 1e12;
 constexpr int kMostFullSteps = 15;
 constexpr int kMostDampedSteps = 30;
 constexpr int kMostFruitlessSteps = 25;
-constexpr Index kMostCgSteps = 2000;
 
 // A point with its product by H.
 struct Iterate {
@@ -30,6 +29,7 @@ class AugmentedLagrangian {
                       ReducedFit& fit)
       : run_(run),
         problem_(problem),
+        system_(problem),
         metric_(problem.curvature()),
         tolerance_(tolerance),
         max_iterations_(max_iterations),
@@ -162,7 +162,7 @@ class AugmentedLagrangian {
     const Vector mask = signs.cwiseAbs();
     Vector target = start.v;
     Vector residual = -mask.cwiseProduct(proximal_gradient(start) + problem_.penalty().cwiseProduct(signs));
-    conjugate_gradients(run_, problem_, mask, 1 / sigma_, kMostCgSteps, target, residual, [&](double now) {
+    system_.solve(run_, mask, 1 / sigma_, target, residual, [&](double now) {
       if (now > accuracy) return false;
       return sigma_ * now <= 0.4 * norm(target - x_.v) ||
              residual.cwiseAbs().cwiseProduct(problem_.share()).maxCoeff() <= 0.3 * tolerance_;
@@ -186,6 +186,7 @@ class AugmentedLagrangian {
 
   Run& run_;
   ReducedProblem& problem_;
+  NewtonSystem system_;
   const Vector& metric_;
   const double tolerance_;
   const Index max_iterations_;
@@ -206,7 +207,7 @@ void descend_coordinates(Run& run, ReducedProblem& problem, double tolerance, In
     run.poll();
     if (!(violation > 0.7 * tolerance)) return;
     if (sweep % kWindow != 1) continue;
-    if (!(violation * std::pow(violation / earlier, kMostFurtherSweeps / kWindow) <= tolerance)) return;
+    if (!(violation * std::pow(violation / earlier, kMostFurtherSweeps / kWindow) <= 0.7 * tolerance)) return;
     earlier = violation;
   }
 }

@@ -1,6 +1,6 @@
 #include "dtrace/unbounded.hpp"
 
-#include "dtrace/conjugate_gradients.hpp"
+#include "dtrace/newton_system.hpp"
 #include "dtrace/null_projection.hpp"
 #include "linalg/blas.hpp"
 #include "linalg/text.hpp"

@@ -4,9 +4,15 @@
 #include "solver/solver.hpp"
 
 namespace invcov::detail {
+namespace {
+
+// A smaller eigenvalue of W counts as zero: no precision so large could be checked.
+constexpr double kSingular = 1e-11;
+
+}  // namespace
 
 GlassoBlock::GlassoBlock(Run& run, const Form& form, const Weights& weights, Indices variables, double alpha,
-                         const Vector& diagonal_penalty)
+                         const Vector& diagonal_weights)
     : variables_(std::move(variables)),
       total_size_(form.size()),
       alpha_(alpha),
@@ -15,9 +21,10 @@ GlassoBlock::GlassoBlock(Run& run, const Form& form, const Weights& weights, Ind
       has_forced_zeros_(weights.forces_zeros()),
       is_known_semidefinite_(form.is_known_semidefinite()),
       scale_(form.diagonal()(variables_).cwiseSqrt().cwiseInverse()),
+      diagonal_weights_(diagonal_weights(variables_).cwiseProduct(scale_.cwiseAbs2())),
       weights_(submatrix(weights.listed(), variables_)),
       covariance_(scaled_block(run, form, variables_, scale_)) {
-  covariance_.diagonal() = 1 + diagonal_penalty(variables_).array() * scale_.array().square();
+  covariance_.diagonal() = 1 + alpha * diagonal_weights_.array();
 }
 
 void GlassoBlock::penalties(Index j, Vector& out) const {
@@ -40,12 +47,13 @@ double GlassoBlock::linear_objective(const SparseMatrix& precision) const {
 void GlassoBlock::refuse_if_unbounded(const SparseMatrix& direction) const {
   double trace = 0, fit = 0, weighted_norm = 0;
   for_each_entry(direction, [&](Index i, Index j, double value) {
-    fit += covariance_(i, j) * value;
+    const double weight =
+        i == j ? diagonal_weights_[j] : value_at(weights_, i, j, unlisted_weight_) * scale_[i] * scale_[j];
+    fit += (i == j ? 1 : covariance_(i, j)) * value;
+    weighted_norm += weight * std::abs(value);
     if (i == j) trace += value;
-    if (i != j)
-      weighted_norm += value_at(weights_, i, j, unlisted_weight_) * scale_[i] * scale_[j] * std::abs(value);
   });
-  if (!(fit + alpha_ * weighted_norm <= 1e-13 * trace)) return;
+  if (!(trace > 0 && fit + alpha_ * weighted_norm <= kSingular * trace)) return;
 
   const SparseMatrix global = from_triangle(total_size_, to_global(direction));
   const bool indefinite = fit < -kSemidefiniteSlack * trace;

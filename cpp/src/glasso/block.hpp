@@ -9,7 +9,7 @@ namespace invcov::detail {
 class GlassoBlock {
  public:
   GlassoBlock(Run& run, const Form& form, const Weights& weights, Indices variables, double alpha,
-              const Vector& diagonal_penalty);
+              const Vector& diagonal_weights);
 
   Index size() const { return covariance_.rows(); }
   /// The diagonal includes its penalty.
@@ -45,6 +45,7 @@ class GlassoBlock {
   bool has_forced_zeros_;
   bool is_known_semidefinite_;
   Vector scale_;
+  Vector diagonal_weights_;  // Rescaled.
   SparseMatrix weights_;
   Matrix covariance_;
 };

@@ -1,6 +1,8 @@
 // Sweeps until the exact inverse of the estimate satisfies the optimality conditions.
 #include "glasso/component.hpp"
 
+#include <cfloat>
+
 #include "glasso/dual_ascent.hpp"
 #include "glasso/pace.hpp"
 #include "linalg/blas.hpp"
@@ -9,7 +11,7 @@ namespace invcov::detail {
 namespace {
 
 constexpr int kMostFruitlessChecks = 8;
-constexpr Index kSweepsBetweenChecks = 200;
+constexpr Index kSweepsBetweenChecks = 100;
 constexpr Index kMostSweepsInSingle = 60;
 
 class Certifier {
@@ -63,13 +65,38 @@ class Certifier {
         }
       }
     });
-    return worst.allFinite() ? worst.maxCoeff() : kInfinity;
+    // Below this, the inverse and W itself are rounding.
+    const double floor = 4 * DBL_EPSILON *
+                         std::max(block_.covariance().diagonal().maxCoeff(),
+                                  *std::max_element(precision.values.begin(), precision.values.end()));
+    return worst.allFinite() ? std::max(worst.maxCoeff(), floor) : kInfinity;
   }
 
   const GlassoBlock& block_;
   SparseInverse inverse_;
   ComponentFit best_{{}, 0, kInfinity, 0};
 };
+
+// Where no feasible W is definite, the estimates grow along the direction that proves it. They are
+// seldom semidefinite themselves, so their leading eigenvectors are tried, and a shift that keeps zeros.
+void seek_unbounded_direction(Run& run, const GlassoBlock& block, const SparseMatrix& estimate) {
+  constexpr Index kLargestDecomposed = 1300;
+  const Index size = block.size();
+  if (size > kLargestDecomposed || run.out_of_time()) return;
+  if (block.is_known_semidefinite() && !block.has_unpenalized_pairs()) return;
+  Matrix direction = to_dense(estimate);
+  const Eigenpairs pairs = eigenpairs(direction);
+  direction.diagonal().array() -= pairs.values[0];
+  block.refuse_if_unbounded(from_dense(direction));
+  direction.setZero();
+  for (Index k = size - 1; k >= std::max<Index>(0, size - 8) && pairs.values[k] > 0; --k) {
+    const Vector vector = (pairs.vectors.col(k).array().abs() > 1e-7).select(pairs.vectors.col(k), 0) *
+                          std::sqrt(pairs.values[k]);
+    direction.noalias() += vector * vector.transpose();
+    block.refuse_if_unbounded(from_dense(direction));
+    run.poll();
+  }
+}
 
 // Without a penalty the answer is the inverse of S, if there is one.
 SparseMatrix plain_inverse(Run& run, const GlassoBlock& block) {
@@ -99,7 +126,7 @@ ComponentFit solve_component(Run& run, const GlassoBlock& block, const SparseMat
   Index sweeps = 0, next_check = kSweepsBetweenChecks;
   for (int fruitless = 0; fruitless < kMostFruitlessChecks && certifier.best_residual() > tol;) {
     if (sweeps > kMostSweepsInSingle || (pace.last_change() < 2e-5 && calm < 3e-6)) ascent.use_double(run);
-    const double lasso_tolerance = sweeps == 0 && start ? 1e-3 : 0.02 * pace.last_change();
+    const double lasso_tolerance = sweeps == 0 && start ? 1e-3 : pace.lasso_tolerance();
     const std::optional<double> change = ascent.sweep(run, lasso_tolerance, pace.overshoot());
     const bool last = ++sweeps >= max_sweeps || !change || run.out_of_time();
     pace.record(change.value_or(0));
@@ -107,6 +134,8 @@ ComponentFit solve_component(Run& run, const GlassoBlock& block, const SparseMat
     if (pace.remaining() > calm && sweeps < next_check && !last) continue;
 
     const double best = certifier.best_residual(), residual = certifier.check(run, ascent.precision());
+    if (residual > 0.01 && (sweeps >= next_check || !change))
+      seek_unbounded_direction(run, block, ascent.precision());
     if (last) break;
     next_check = sweeps + kSweepsBetweenChecks;
     if (pace.remaining() > calm && pace.last_change() > 1e-12) continue;

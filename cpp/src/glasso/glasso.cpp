@@ -1,5 +1,7 @@
 // The graphical lasso separates exactly over the connected components of |S_ij| > alpha w_ij
 // (Witten, Friedman and Simon 2011; Mazumder and Hastie 2012).
+#include <cfloat>
+
 #include "glasso/component.hpp"
 #include "linalg/memory.hpp"
 #include "linalg/text.hpp"
@@ -27,9 +29,8 @@ class GlassoSolver final : public Solver {
  private:
   Result minimize(Run& run, double alpha) override {
     const std::vector<Indices> components = split(run, alpha);
-    const Vector diagonal_penalty = alpha * diagonal_weights_;
     std::vector<ComponentFit> fits(components.size());
-    const auto solve = [&](Index k) { fits[k] = fit_component(run, components[k], alpha, diagonal_penalty); };
+    const auto solve = [&](Index k) { fits[k] = fit_component(run, components[k], alpha); };
 
     Index first_small = 0;
     for (; first_small < length(components) && length(components[first_small]) > kLargestSerialComponent;
@@ -45,16 +46,16 @@ class GlassoSolver final : public Solver {
     return assemble(fits);
   }
 
-  ComponentFit fit_component(Run& run, const Indices& variables, double alpha,
-                             const Vector& diagonal_penalty) const {
+  ComponentFit fit_component(Run& run, const Indices& variables, double alpha) const {
     if (length(variables) > 1 && !run.overdue()) {
-      const GlassoBlock block(run, form(), weights(), variables, alpha, diagonal_penalty);
+      const GlassoBlock block(run, form(), weights(), variables, alpha, diagonal_weights_);
       return solve_component(run, block, previous_precision(), tol(), max_iter());
     }
     ComponentFit diagonal{{}, 0, length(variables) > 1 ? kInfinity : 0, 0};
     for (const Index j : variables) {
-      const double variance = form().diagonal()[j] + diagonal_penalty[j];
+      const double variance = form().diagonal()[j] + alpha * diagonal_weights_[j];
       diagonal.upper.push_back({j, j, 1 / variance});
+      diagonal.residual = std::max(diagonal.residual, 2 * DBL_EPSILON * variance / form().diagonal()[j]);
       diagonal.objective += 1 + std::log(variance);
     }
     return diagonal;

@@ -20,6 +20,8 @@ class Pace {
   double overshoot() const { return overshoot_; }
   double last_change() const { return changes_.empty() ? 1 : changes_.back(); }
 
+  double lasso_tolerance() const { return lasso_accuracy_ * last_change(); }
+
   /// The sum of the changes still to come, if the rate holds.
   double remaining() const {
     const double ratio = changes_.size() < 3 ? 0.5 : std::clamp(std::max(rate(1), rate(2)), 0.1, 0.7);
@@ -37,15 +39,20 @@ class Pace {
   // Young's formula for the best factor, given the rate under the present one.
   void retune(double ratio) {
     if (ratio >= 1) {
-      overshoot_ *= 0.8;
+      // Either the overshoot or the lassos' inexactness is feeding the changes.
+      largest_overshoot_ *= 0.85;
+      overshoot_ *= 0.5;
+      lasso_accuracy_ = std::max(0.1 * lasso_accuracy_, 1e-6);
     } else if (ratio > overshoot_) {
       const double jacobi_squared = std::pow((ratio + overshoot_) / (1 + overshoot_), 2) / ratio;
-      overshoot_ = std::min(0.95, 2 / (1 + std::sqrt(std::max(1 - jacobi_squared, 0.0))) - 1);
+      overshoot_ = std::min(largest_overshoot_, 2 / (1 + std::sqrt(std::max(1 - jacobi_squared, 0.0))) - 1);
     }
   }
 
   std::vector<double> changes_;
   double overshoot_ = 0;
+  double largest_overshoot_ = 0.95;
+  double lasso_accuracy_ = 0.02;
 };
 
 }  // namespace invcov::detail

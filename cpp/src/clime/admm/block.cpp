@@ -24,6 +24,7 @@ Certificate::Certificate(Run& run, const Block& block, Matrix primal_vectors, Ma
   block.shard.multiply(run, primal, slack);
   block.shard.multiply(run, dual, pull);
   Matrix maxima(3, block.width()), objectives(2, block.width());
+  const Vector deviations = block.shard.form().diagonal().cwiseSqrt();
   Vector weights(block.shard.held());
   for (Index k = 0; k < block.width(); ++k) {
     const BlockColumn& column = block.columns[k];
@@ -34,7 +35,7 @@ Certificate::Certificate(Run& run, const Block& block, Matrix primal_vectors, Ma
     if (column.own_row >= 0) slack(column.own_row, k) -= 1;
     const auto magnitudes = pull.col(k).array().abs();
     maxima.col(k) << slack.col(k).cwiseAbs().maxCoeff(), (magnitudes - weights.array()).maxCoeff(),
-        (weights.array() < 1e300).select(magnitudes, 0).maxCoeff();
+        (weights.array() < 1e300).select(magnitudes / deviations.array(), 0).maxCoeff();
     if (!std::isfinite(slack.col(k).sum() + pull.col(k).sum())) maxima.col(k).setConstant(kInfinity);
     objectives.col(k) << weights.dot(primal.col(k).cwiseAbs()),
         (column.own_row >= 0 ? dual(column.own_row, k) : 0) - alpha * dual.col(k).lpNorm<1>();

@@ -18,11 +18,8 @@ ColumnSolution solve_restricted(Run& run, const Block& block, const Weights& wei
                 nullptr);
   ColumnSolution solution =
       Simplex().solve(run, problem, block.alpha, nullptr, limits.max_pivots, limits.tolerance);
-  // Scaled so that S times it compares with 1.
-  double size = 0;
-  for (Index k = 0; k < length(solution.ray.indices); ++k)
-    size += std::abs(solution.ray.values[k]) * form->diagonal()[solution.ray.indices[k]];
-  for (double& value : solution.ray.values) value /= size;
+  const double noise = ray_noise(*form, solution.ray);
+  for (double& value : solution.ray.values) value /= noise;
   for (SparseVector* vector : {&solution.primal, &solution.dual, &solution.ray}) {
     for (Index& index : vector->indices) index = variables[index];
   }
@@ -71,7 +68,7 @@ void widen_working_sets(const Block& block, const Certificate& certificate,
     add_largest(certificate.primal.col(k), 0);
     add_largest(certificate.dual.col(k), 0);
     add_largest(certificate.slack.col(k), kNearlyTight * block.alpha);
-    add_largest(pull, kNearlyTight * std::min(1.0, certificate.largest_pull[k]));
+    add_largest(pull, kNearlyTight * std::min(1.0, pull.cwiseAbs().maxCoeff()));
   }
   const SparseMatrix by_column = from_entries(shard.total(), block.width(), shard.gather(std::move(added)));
   for (Index k = 0; k < block.width(); ++k) tasks[k]->include(column_of(by_column, k).indices);
@@ -97,7 +94,7 @@ Indices cross_over(Run& run, const Block& block, const Weights& weights, Simplex
   for (Index k = 0; k < block.width(); ++k) {
     // An infeasible column passes once its ray is one, and its last solution shows that the limit is exact.
     const bool infeasible = outcomes(0, k) > 0;
-    const bool passes = infeasible ? certificate.largest_pull[k] <= 1e-10 &&
+    const bool passes = infeasible ? certificate.largest_pull[k] <= 1 &&
                                          certificate.largest_slack[k] <= outcomes(1, k) + limits.tolerance
                                    : certificate.residual(k) <= limits.tolerance;
     if (!passes) {
