@@ -20,6 +20,8 @@ RESULTS = {
     "dtrace": lambda: invcov.dtrace(DATA, 0.1, ridge=0.1, n_subsamples=3),
     "path": lambda: invcov.path(DATA, max_edges=4),
     "selection": lambda: invcov.select(DATA, criterion="ebic"),
+    "regression": lambda: invcov.joint_regression(DATA[:, :3], DATA[:, 3:], 2, 1),
+    "l1l1": lambda: invcov.l1l1(DATA[:, 1:], DATA[:, 0], 1.0),
 }
 
 
@@ -44,6 +46,17 @@ def test_round_trip(kind, tmp_path):
     loaded = invcov.load(str(tmp_path / "no suffix"))
     assert type(loaded) is type(result) and [path.name for path in tmp_path.iterdir()] == ["no suffix"]
     np.testing.assert_equal(loaded.to_dict(), result.to_dict())
+
+
+@pytest.mark.parametrize("kind", RESULTS)
+def test_files_of_format_1_still_open(kind):
+    """Users keep such files, so these are never written again."""
+    loaded, fresh = invcov.load(Path(__file__).parent / "saved" / f"{kind}.npz"), RESULTS[kind]()
+    assert type(loaded) is type(fresh) and loaded.to_dict().keys() == fresh.to_dict().keys()
+    if kind in ("path", "selection"):
+        assert_optimal(loaded[-1] if kind == "path" else loaded.fit, DATA)
+    else:
+        assert loaded.objective == pytest.approx(fresh.objective, rel=1e-5)
 
 
 def test_an_unmeasured_residual_survives(tmp_path):
