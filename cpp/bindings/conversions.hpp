@@ -28,6 +28,7 @@ std::vector<T> to_vector(py::handle array) {
 void bind_runtime(py::module_& module);
 void bind_covariance(py::module_& module);
 void bind_solvers(py::module_& module);
+void bind_distributed(py::module_& module);
 
 }  // namespace invcov::bindings
 

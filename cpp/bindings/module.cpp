@@ -12,4 +12,5 @@ PYBIND11_MODULE(_core, module) {
   invcov::bindings::bind_solvers(module);
   invcov::bindings::bind_regression(module);
   invcov::bindings::bind_l1l1(module);
+  invcov::bindings::bind_distributed(module);
 }

@@ -11,6 +11,7 @@ from typing import Any
 
 from . import _core
 from ._blas import single_threaded_blas
+from ._distributed.ranks import Ranks
 from ._settings import Settings
 
 _QUIET_SECONDS = 2.0
@@ -19,13 +20,16 @@ _QUIET_SECONDS = 2.0
 class Job:
     """Hands the core what is left of the call's resources, and shows what the core reports."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, ranks: Ranks | None = None) -> None:
+        self.settings = settings
+        self.ranks = ranks
         now = time.monotonic()
         self._deadline = now + (settings.time_limit or math.inf)
         is_watched = (sys.stderr is not None and sys.stderr.isatty()) or "ipykernel" in sys.modules
         by_default = now + _QUIET_SECONDS if is_watched else math.inf
         self._show_from = {True: now, False: math.inf, None: by_default}[settings.progress]
+        if ranks is not None and ranks.rank > 0:
+            self._show_from = math.inf
         self._bar: Any = None
         self._step = ""
         self._span = (0.0, 1.0)
@@ -33,18 +37,24 @@ class Job:
     def control(self, *, timed: bool = True) -> _core.Control:
         """For one call of the core. Work that has no best iterate to return is not `timed`."""
         return _core.Control(
-            self._settings.n_threads or 0,
-            max(self._deadline - time.monotonic(), 0.0) if timed else math.inf,
+            self.settings.n_threads or 0,
+            max(self.seconds_left(), 0.0) if timed else math.inf,
             self.memory_limit,
-            self._show if self._show_from < math.inf else None,
+            self._report if self._show_from < math.inf or self.ranks else None,
         )
 
     @property
     def memory_limit(self) -> float:
-        return self._settings.memory_limit or _core.machine_memory()
+        return self.settings.memory_limit or _core.machine_memory()
+
+    def seconds_left(self) -> float:
+        """By this process's clock."""
+        return self._deadline - time.monotonic()
 
     def out_of_time(self) -> bool:
-        return time.monotonic() > self._deadline
+        """All ranks must ask together, and get the same answer."""
+        is_late = self.seconds_left() < 0
+        return is_late if self.ranks is None else any(self.ranks.exchange("a look at the clock", is_late))
 
     def require_memory(self, n_bytes: float, what: str, remedy: str) -> None:
         """Raise MemoryError, with the size and the remedy, if the work cannot fit."""
@@ -54,13 +64,25 @@ class Job:
         """Say that the work from here on is number `index` of `count` steps."""
         self._step = f"{description}: "
         self._span = (index / count, 1 / count)
-        self._show("starting", 0.0)
+        self._report("starting", 0.0)
+
+    @contextmanager
+    def part(self, first: int, count: int, total: int) -> Iterator[None]:
+        """The work inside is items `first` to `first + count` of the `total` of the current step."""
+        start, length = self._span
+        self._span = (start + length * first / total, length * count / total)
+        try:
+            yield
+        finally:
+            self._span = (start, length)
 
     def close(self) -> None:
         if self._bar is not None:
             self._bar.close()
 
-    def _show(self, stage: str, fraction: float) -> None:
+    def _report(self, stage: str, fraction: float) -> None:
+        if self.ranks is not None:
+            self.ranks.poll()
         if time.monotonic() < self._show_from:
             return
         if self._bar is None:
@@ -74,9 +96,9 @@ class Job:
 
 
 @contextmanager
-def running(settings: Settings | None = None) -> Iterator[Job]:
+def running(settings: Settings | None = None, ranks: Ranks | None = None) -> Iterator[Job]:
     """Everything that calls the core runs inside this."""
-    job = Job(settings or Settings())
+    job = Job(settings or Settings(), ranks)
     try:
         with single_threaded_blas():
             yield job

@@ -116,7 +116,8 @@ def path(
     count = 30 if n_alphas is None else as_count("n_alphas", n_alphas)
     ratio = 0.0 if min_ratio is None else as_number("min_ratio", min_ratio, positive=True, below=1)
 
-    with open_session(method, X, method_options) as session:
+    request = {"alphas": given, "n_alphas": n_alphas and count, "min_ratio": ratio, "max_edges": max_edges}
+    with open_session(method, X, method_options, request) as session:
         fits, stop = _follow(session, *session.grid(given, count, ratio, max_edges))
         if not given and may_choose_ridge(session) and _ended_too_early(fits, stop):
             session = Session(session.problem, automatic_ridge(session))

@@ -13,6 +13,7 @@ from scipy.sparse import csc_array
 
 from ._arguments import as_generator
 from ._errors import NoSolutionError
+from ._fingerprint import digest
 from ._fit import Fit
 from ._session import Session
 from ._source import Source
@@ -27,6 +28,7 @@ class Resamples:
     def __init__(self, whole: Session, rows: Sequence[Rows]) -> None:
         self._whole = whole
         self._rows = rows
+        self._digests = [digest(some.astype(np.int64)) for some in rows]
         self._sessions: dict[int, Session] = {}
         self._last_fits: dict[int, Fit] = {}
         self.ran_out_of_solutions = False
@@ -43,7 +45,8 @@ class Resamples:
         if k in self._sessions:
             return self._sessions[k]
         session = Session(
-            self._whole.problem.on(self._whole.source.resample(self._rows[k])), self._whole.ridge
+            self._whole.problem.on(self._whole.source.resample(self._rows[k]), self._digests[k]),
+            self._whole.ridge,
         )
         if k in self._last_fits:
             session.start_from(self._last_fits[k])
@@ -58,26 +61,39 @@ class Resamples:
 
         With `need_all`, the first None ends the work, and the rest are None too.
         """
+        ranks = self._whole.source.job.ranks
+        # A resample stays with its rank, which has its warm start.
+        mine = range(len(self)) if ranks is None else range(ranks.rank, len(self), ranks.size)
+
+        def evaluate_mine() -> dict[int, tuple[Value | None, bool]]:
+            outcomes = {}
+            for k in mine:
+                outcomes[k] = self._outcome(k, alpha, measure)
+                if need_all and outcomes[k][0] is None:
+                    break
+            return outcomes
+
+        step = f"alpha={alpha:.12g} on the folds or subsamples {digest(self._digests)}"
+        shares = [evaluate_mine()] if ranks is None else ranks.together(step, evaluate_mine)
         values: list[Value | None] = [None] * len(self)
         for k in range(len(self)):
-            self._whole.source.job.begin_step(
-                f"alpha={alpha:.4g}, resample {k + 1} of {len(self)}", k, len(self)
-            )
-            fit = self._solve(k, alpha)
-            if fit is not None:
-                values[k] = measure(k, fit)
-            elif need_all:
+            values[k], has_no_solution = shares[k % len(shares)][k]
+            self.ran_out_of_solutions |= has_no_solution
+            if need_all and values[k] is None:
                 break
         return values
 
-    def _solve(self, k: int, alpha: float) -> Fit | None:
+    def _outcome(
+        self, k: int, alpha: float, measure: Callable[[int, Fit], Value]
+    ) -> tuple[Value | None, bool]:
+        """The measure if there is a converged solution, and whether there is proof that none exists."""
+        self._whole.source.job.begin_step(f"alpha={alpha:.4g}, resample {k + 1} of {len(self)}", k, len(self))
         try:
             fit = self.session(k).solve(alpha)
         except NoSolutionError:
-            self.ran_out_of_solutions = True
-            return None
+            return None, True
         self._last_fits[k] = fit
-        return fit if fit.converged else None
+        return (measure(k, fit) if fit.converged else None), False
 
 
 def subsample_rows(source: Source, count: int) -> list[Rows]:

@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Sequence
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 import numpy as np
 import scipy.sparse
 from scipy.sparse import csc_array
 
 from . import _core
+from ._checkpoint import Checkpoint
+from ._distributed.columns import ColumnEngine, Workers
+from ._distributed.grid import GridSource
+from ._distributed.scan import ScanEngine
+from ._engine import Engine, Solution
 from ._errors import named_errors
 from ._fit import Fit
 from ._matrices import as_square
 from ._methods import Method, column_numbers
 from ._source import Source
+
+Value = TypeVar("Value")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -28,6 +35,9 @@ class Problem:
     weights: csc_array | None
     columns: list[int] | None
     start: _core.Result | None
+    checkpoint: Checkpoint | None = None
+    # For a fold or subsample, which one rank solves alone: a digest of its rows.
+    rows: str | None = None
 
     @classmethod
     def read(cls, method: Method, source: Source) -> Problem:
@@ -50,9 +60,9 @@ class Problem:
             _start(method, source, settings.warm_start, columns),
         )
 
-    def on(self, source: Source) -> Problem:
+    def on(self, source: Source, rows: str | None = None) -> Problem:
         """The same problem on a resample."""
-        return dataclasses.replace(self, source=source, start=None)
+        return dataclasses.replace(self, source=source, start=None, rows=rows)
 
 
 class Session:
@@ -62,20 +72,32 @@ class Session:
         self.problem = problem
         self.source = problem.source
         self.ridge = ridge
-        self.covariance = self.source.covariance(ridge)
+        self._ranks = self.source.job.ranks if problem.rows is None else None
+        self._part = self.source.part(ridge) if isinstance(self.source, GridSource) else None
+        self.covariance = self.source.covariance(ridge) if self._part is None else self._part.outline
+        identity = (f"{ridge:.12g}", self.source.settings.standardize, problem.rows)
+        self._shelf = None if problem.checkpoint is None else problem.checkpoint.shelf(*identity)
 
     def solve(self, alpha: float) -> Fit:
         with named_errors(self.source.names):
-            return self._as_fit(self._solver.solve(self.source.job.control(), alpha))
+            solution = self._once(partial(self._shelf.point, alpha)) if self._shelf else None
+            if solution is not None:
+                self._engine.start_from(solution.as_start())
+                return self._as_fit(solution)
+            solution = self._engine.solve(alpha)
+        if self._shelf is not None:
+            self._once(partial(self._shelf.save_point, solution))
+        return self._as_fit(solution)
 
     def start_from(self, fit: Fit) -> None:
         with named_errors(self.source.names):
-            self._solver.start_from(_as_result(fit))
+            self._engine.start_from(_as_result(fit))
 
     def refit(self, fit: Fit) -> Fit:
         """The estimate without a penalty on the support of `fit`."""
         with named_errors(self.source.names):
-            result = self._make_solver(fit.precision).solve(self.source.job.control(), 0.0)
+            solver = self._options(fit.precision).make_solver(self.covariance)
+            result = self._once(partial(Engine(self.source.job, solver).solve, 0.0))
         return dataclasses.replace(self._as_fit(result), alpha=fit.alpha, dual=None, refitted=True)
 
     def grid(
@@ -88,17 +110,35 @@ class Session:
         """The alphas of a path, largest first, and the most edges that it keeps."""
         options = _core.PathOptions(list(alphas), n_alphas, min_ratio, -1 if max_edges is None else max_edges)
         with named_errors(self.source.names):
-            limit = self._solver.edge_limit(options)
-            return self._solver.grid(self.source.job.control(), options), (limit if limit >= 0 else None)
+            limit = self._engine.solver.edge_limit(options)
+            return self._engine.grid(options), (limit if limit >= 0 else None)
+
+    def _once(self, work: Callable[[], Value]) -> Value:
+        return work() if self._ranks is None else self._ranks.from_first("work for one rank", work)
 
     @cached_property
-    def _solver(self) -> _core.Solver:
-        solver = self._make_solver(None)
+    def _engine(self) -> Engine:
+        job, options, ranks = self.source.job, self._options(None), self._ranks
+        engine: Engine | None = None
+        if ranks is None:
+            engine = Engine(job, options.make_solver(self.covariance))
+        elif self._part is None:
+            engine = ScanEngine(job, ranks, self.covariance, options)
+        if engine is None or (self.problem.method.is_by_columns and (ranks or self._shelf)):
+            engine = ColumnEngine(
+                job,
+                _core.ColumnBlocks(self._part or self.covariance, options),
+                size=self.source.size,
+                columns=self.problem.columns,
+                workers=Workers(ranks, self.source.team if isinstance(self.source, GridSource) else None),
+                shelf=self._shelf,
+                scanner=engine,
+            )
         if self.problem.start is not None:
-            solver.start_from(self.problem.start)
-        return solver
+            engine.start_from(self.problem.start)
+        return engine
 
-    def _make_solver(self, support: csc_array | None) -> _core.Solver:
+    def _options(self, support: csc_array | None) -> _core.Options:
         method, settings = self.problem.method, self.source.settings
         options = method.options()
         options.tol = settings.tol
@@ -113,17 +153,17 @@ class Session:
         for name, value in fields.items():
             if value is not None:
                 setattr(options, name, value)
-        return options.make_solver(self.covariance)
+        return options
 
-    def _as_fit(self, result: _core.Result) -> Fit:
+    def _as_fit(self, result: Solution) -> Fit:
         return Fit(
             precision=result.precision,
             alpha=result.alpha,
             ridge=self.ridge,
             objective=result.objective,
             residual=result.residual,
-            status=result.status.name,
-            n_iter=result.iterations,
+            status=result.status,
+            n_iter=result.n_iter,
             method=self.problem.method.name,
             solver=str(self.source.settings.solver),
             names=self.source.names,

@@ -7,6 +7,8 @@ import difflib
 import inspect
 import math
 import numbers
+import os
+import pathlib
 import textwrap
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
@@ -14,7 +16,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ._arguments import as_choice, as_count, as_flag, as_generator, as_number
+from ._arguments import as_choice, as_count, as_flag, as_generator, as_items, as_number
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 CORRELATIONS = ("pearson", "spearman", "kendall", "nonparanormal")
@@ -35,6 +37,20 @@ def _as_limit(name: str, value: Any) -> float | None:
 
 def _as_seed(_: str, value: Any) -> np.random.Generator:
     return as_generator(value)
+
+
+def _as_grid(name: str, value: Any) -> tuple[int, int]:
+    if len(items := as_items(name, value)) != 2:
+        raise ValueError(f"{name} must be a pair (R, C) of whole numbers, not {value!r}")
+    return as_count(name, items[0]), as_count(name, items[1])
+
+
+def _as_folder(name: str, value: Any) -> pathlib.Path:
+    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+        raise TypeError(f"{name} must be the path of a folder, not {value!r:.40}")
+    if os.path.exists(value) and not os.path.isdir(value):
+        raise ValueError(f"{name} must be a folder, but {value} is a file")
+    return pathlib.Path(value)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -117,6 +133,23 @@ class Settings:
         None, as_flag, "bool", "Show a progress bar. By default only on long work in a terminal or notebook."
     )
     random_state: Any = _option(None, _as_seed, "int or Generator", "Seeds folds and subsamples.")
+    comm: Any = _option(
+        None,
+        None,
+        "mpi4py.MPI.Intracomm",
+        "Spread the work over these ranks. All make the same call, and get the same result or exception. "
+        "`X` may then be the path of a .npy file.",
+    )
+    grid: tuple[int, int] | None = _option(
+        None,
+        _as_grid,
+        "(int, int)",
+        "For CLIME by ADMM: arrange the ranks of `comm` as C teams of R, given as ``(R, C)``. Each rank "
+        "holds one R-th of the variables, and reads no more than that of a .npy file or a memory map.",
+    )
+    checkpoint: pathlib.Path | None = _option(
+        None, _as_folder, "str or path", "A folder for finished work, from which the same call resumes."
+    )
 
     # The keywords of one method only, as that method checked them.
     own: Mapping[str, Any] = dataclasses.field(default_factory=dict)

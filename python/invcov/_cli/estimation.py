@@ -50,6 +50,7 @@ def estimate(arguments: argparse.Namespace, inputs: Inputs) -> Any:
     options |= flags.given(arguments, (*flags.FITTING, *flags.SELECTING)) | inputs.options
     if inputs.predictors is not None:
         return _joint_regression(arguments, inputs, options)
+    options |= flags.given(arguments, ["comm"])
     method = arguments.method or flags.DEFAULT_METHOD
     data = None if arguments.cov else inputs.table.values
     if arguments.cov:

@@ -9,8 +9,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from .._distributed.ranks import joined
 from .._errors import ConvergenceWarning
 from .._selection import Selection
+from .cluster import communicator
 from .console import Exit
 from .estimation import check_flags, estimate
 from .inputs import read_inputs
@@ -25,17 +27,23 @@ DESCRIPTION = (
 
 
 def run(arguments: argparse.Namespace) -> Exit:
-    check_flags(arguments)
-    check_outputs(arguments)
-    inputs = read_inputs(arguments)
+    arguments.comm = comm = communicator(arguments)
+    reports = comm is None or comm.Get_rank() == 0
+    with joined(comm):
+        check_flags(arguments)
+        if reports:
+            check_outputs(arguments)
+        inputs = read_inputs(arguments)
     start = time.perf_counter()
     with _noting_warnings() as categories:
         result = estimate(arguments, inputs)
     seconds = time.perf_counter() - start
     fit = result.fit if isinstance(result, Selection) else result
-    # Files come first, so that a closed pipe cannot lose the work.
-    write_outputs(arguments, fit)
-    print_summary(arguments, inputs, result, seconds)
+    with joined(comm):
+        if reports:
+            # Files come first, so that a closed pipe cannot lose the work.
+            write_outputs(arguments, fit)
+            print_summary(arguments, inputs, result, seconds)
     # A search that was cut short may still end in a converged fit.
     return Exit.SUCCESS if fit.converged and ConvergenceWarning not in categories else Exit.NOT_CONVERGED
 

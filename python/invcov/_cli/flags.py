@@ -14,7 +14,7 @@ from .._settings import CORRELATIONS, NAN_POLICIES, SHARED
 DEFAULT_METHOD = "dtrace"
 DEFAULT_CRITERION = "cv"
 # Keywords whose flags give a file to be read, and keywords without a flag.
-_FROM_FILES = ("cov", "names", "weights", "warm_start")
+_FROM_FILES = ("cov", "names", "weights", "warm_start", "comm")
 READING = ("transpose", "sheet", "encoding", "delimiter", "decimal", "header")
 SELECTING = ("alphas", "max_edges", "cv", "gamma", "instability")
 FITTING = (
@@ -32,6 +32,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="CSV, TSV, .npy, .xlsx or Parquet, gzipped or not")
     for add_group in (_penalty, _outputs, _reading, _data, _selection, _estimate, _covariates, _solving):
         add_group(parser)
+    _large_jobs(parser)
 
 
 def given(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
@@ -51,6 +52,8 @@ def reworded(message: object) -> str:
         keyword, value = match["keyword"], match["value"]
         if keyword == "X":
             return "the table"
+        if keyword == "comm":
+            return "--mpi"
         # A keyword that is also a plain word counts only as the subject, or as what is refused.
         before = match.string[: match.start()]
         if keyword not in keywords or not (
@@ -145,6 +148,22 @@ def _solving(parser: argparse.ArgumentParser) -> None:
     add("--sieve", **_ON_OR_OFF, help="dtrace: work on a growing set of pairs; on by default")
     add("--block-size", type=int, metavar="K", help="clime by ADMM: the columns in a block")
     add("--rho", type=float, metavar="R", help="clime by ADMM: the penalty parameter")
+
+
+def _large_jobs(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("large jobs").add_argument
+    add("--mpi", **_ON, help="spread the work over the ranks that mpiexec or srun started")
+    add(
+        "--grid", type=_grid, metavar="RxC", help="clime by ADMM: C teams of R ranks, each with 1/R of a .npy"
+    )
+    add("--checkpoint", metavar="DIR", help="save finished work there, and resume from it")
+
+
+def _grid(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"(\d+)x(\d+)", text.lower())
+    if match is None:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a process grid such as 4x2")
+    return int(match[1]), int(match[2])
 
 
 def _items(text: str) -> list[str]:

@@ -13,6 +13,7 @@ from .._files import Table, read_table, read_weights
 from .._fit import Fit
 from .._storage import load
 from . import flags
+from .cluster import mapped_table
 from .console import tell
 
 _MOST_LISTED = 8
@@ -36,8 +37,11 @@ def names_of(table: Table) -> list[str]:
 
 
 def read_inputs(arguments: argparse.Namespace) -> Inputs:
-    table = _read(arguments.file, flags.given(arguments, flags.READING))
-    _refuse_gaps(arguments.file, table, arguments)
+    if arguments.grid is None:
+        table = _read(arguments.file, flags.given(arguments, flags.READING))
+        _refuse_gaps(arguments.file, table, arguments)
+    else:
+        table = mapped_table(arguments)
     n_rows, size = table.values.shape
     if arguments.cov and n_rows != size:
         raise ValueError(f"{arguments.file}: --cov needs a square matrix, but this is {n_rows} x {size}")
