@@ -8,14 +8,14 @@ import warnings
 from pathlib import Path
 from unittest import mock
 
-import invcov
 import numpy as np
 import pytest
+from mpi4py import MPI
+
+import invcov
 from invcov._distributed.channel import TRAFFIC, Channel
 from invcov._job import Job
 from invcov._session import Session
-from mpi4py import MPI
-
 from optimality import assert_optimal, assert_proves_no_solution, dense
 from samples import correlated, mixed_weights
 

@@ -4,11 +4,11 @@ import signal
 import subprocess
 import sys
 
-import invcov
 import numpy as np
 import pytest
-from invcov._engine import Engine
 
+import invcov
+from invcov._engine import Engine
 from optimality import assert_optimal
 from ranks import launch
 from samples import correlated

@@ -1,10 +1,10 @@
 """CLIME by column-block ADMM, and Algorithm 1 of Wang et al. (2013)."""
 
-import invcov
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+import invcov
 from optimality import assert_optimal, assert_proves_no_solution, dense, sample_covariance
 from samples import correlated, mixed_weights
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-import invcov
 import numpy as np
 import pytest
 
+import invcov
 from optimality import assert_optimal
 from ranks import launch
 from samples import correlated

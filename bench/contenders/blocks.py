@@ -4,6 +4,7 @@ import time
 from typing import Any
 
 import numpy as np
+
 from invcov import _core
 from invcov._job import running
 from invcov._settings import Settings

@@ -6,11 +6,11 @@ import time
 import warnings
 from pathlib import Path
 
-import invcov
-from invcov._distributed.channel import TRAFFIC
 from mpi4py import MPI
 
+import invcov
 from bench.worker import peak_bytes
+from invcov._distributed.channel import TRAFFIC
 
 
 def main(file: Path) -> None:
