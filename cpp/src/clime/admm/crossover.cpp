@@ -7,9 +7,8 @@ constexpr Index kFewestAdded = 16;
 constexpr double kNearlyTight = 0.8;
 
 ColumnSolution solve_restricted(Run& run, const Block& block, const Weights& weights, SimplexLimits limits,
-                                const ColumnTask& task) {
+                                const ColumnTask& task, const std::shared_ptr<const Form>& form) {
   const Indices& variables = task.variables;
-  const std::shared_ptr<const Form> form = block.shard.restricted(variables);
   const Weights restricted_weights(submatrix(weights.listed(), variables), length(variables));
   const Indices all = index_range(length(variables));
   ColumnProblem problem;
@@ -24,6 +23,52 @@ ColumnSolution solve_restricted(Run& run, const Block& block, const Weights& wei
     for (Index& index : vector->indices) index = variables[index];
   }
   return solution;
+}
+
+// Gives every member of a team the solutions that the others found.
+void share(const Shard& shard, std::vector<ColumnSolution>& solutions) {
+  const Index count = length(solutions);
+  Matrix alphas = Matrix::Zero(count, 1);
+  Entries entries;
+  for (Index k = 0; k < count; ++k) {
+    if (!shard.takes(k)) continue;
+    alphas(k, 0) = solutions[k].alpha;
+    Index slot = 3 * k;
+    for (const SparseVector* vector : {&solutions[k].primal, &solutions[k].dual, &solutions[k].ray}) {
+      for (Index m = 0; m < length(vector->indices); ++m)
+        entries.push_back({vector->indices[m], slot, vector->values[m]});
+      ++slot;
+    }
+  }
+  shard.sum(alphas);
+  const SparseMatrix all = from_entries(shard.total(), 3 * count, shard.gather(std::move(entries)));
+  for (Index k = 0; k < count; ++k) {
+    solutions[k].alpha = alphas(k, 0);
+    solutions[k].primal = column_of(all, 3 * k);
+    solutions[k].dual = column_of(all, 3 * k + 1);
+    solutions[k].ray = column_of(all, 3 * k + 2);
+  }
+}
+
+// The members of a team take the columns in turn. They first collect their data, which needs them all.
+std::vector<ColumnSolution> solve_all_restricted(Run& run, const Block& block, const Weights& weights,
+                                                 SimplexLimits limits,
+                                                 const std::vector<ColumnTask*>& tasks) {
+  const Shard& shard = block.shard;
+  std::vector<std::shared_ptr<const Form>> forms(tasks.size());
+  for (Index k = 0; k < block.width() && shard.is_shared(); ++k) {
+    forms[k] = shard.restricted(tasks[k]->variables);
+    if (!shard.takes(k)) forms[k].reset();
+  }
+  std::vector<ColumnSolution> solutions(tasks.size());
+  for (Index k = 0; k < block.width(); ++k) {
+    if (!shard.takes(k)) continue;
+    solutions[k] = solve_restricted(run, block, weights, limits, *tasks[k],
+                                    forms[k] ? forms[k] : shard.restricted(tasks[k]->variables));
+    run.poll();
+  }
+  if (shard.is_shared()) share(shard, solutions);
+  return solutions;
 }
 
 }  // namespace
@@ -77,25 +122,21 @@ void widen_working_sets(const Block& block, const Certificate& certificate,
 Indices cross_over(Run& run, const Block& block, const Weights& weights, SimplexLimits limits,
                    const std::vector<ColumnTask*>& tasks) {
   const Shard& shard = block.shard;
-  std::vector<ColumnSolution> solutions(tasks.size());
-  Matrix primal = Matrix::Zero(shard.held(), block.width()), dual = primal, outcomes(2, block.width());
+  std::vector<ColumnSolution> solutions = solve_all_restricted(run, block, weights, limits, tasks);
+  Matrix primal = Matrix::Zero(shard.held(), block.width()), dual = primal;
   for (Index k = 0; k < block.width(); ++k) {
-    solutions[k] = solve_restricted(run, block, weights, limits, *tasks[k]);
     scatter(shard, solutions[k].primal, primal.col(k));
     scatter(shard, solutions[k].is_infeasible() ? solutions[k].ray : solutions[k].dual, dual.col(k));
-    outcomes.col(k) << solutions[k].is_infeasible(), solutions[k].alpha;
-    run.poll();
   }
-  shard.maximum(outcomes);
   const Certificate certificate(run, block, std::move(primal), std::move(dual));
   widen_working_sets(block, certificate, tasks);
 
   Indices failed;
   for (Index k = 0; k < block.width(); ++k) {
     // An infeasible column passes once its ray is one, and its last solution shows that the limit is exact.
-    const bool infeasible = outcomes(0, k) > 0;
+    const bool infeasible = solutions[k].is_infeasible();
     const bool passes = infeasible ? certificate.largest_pull[k] <= 1 &&
-                                         certificate.largest_slack[k] <= outcomes(1, k) + limits.tolerance
+                                         certificate.largest_slack[k] <= solutions[k].alpha + limits.tolerance
                                    : certificate.residual(k) <= limits.tolerance;
     if (!passes) {
       failed.push_back(k);

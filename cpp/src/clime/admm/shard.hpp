@@ -21,6 +21,8 @@ class Shard {
   /// The row of a variable, or -1 if another process holds it.
   Index row_of(Index variable) const;
   bool is_shared() const { return team_ != nullptr; }
+  /// Whether this process does task number `k`, of tasks that the members take in turn.
+  bool takes(Index k) const { return !team_ || k % team_->size() == team_->rank(); }
   /// For a factor form, what its diagonal has beyond F'F.
   const Vector& shift() const { return shift_; }
 
