@@ -4,6 +4,7 @@
 """
 
 import collections
+import re
 import sys
 import time
 import warnings
@@ -12,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+import frobenius_optimality as frobenius
 import invcov
 from optimality import (
     assert_optimal,
@@ -20,15 +22,19 @@ from optimality import (
     problem_of,
     sample_covariance,
 )
+from regression_optimality import assert_stationary, gap
 
-SOLVERS = [
-    ("glasso", {}),
-    ("glasso", {"penalize_diagonal": True}),
-    ("clime", {}),
-    ("clime", {"solver": "admm"}),
-    ("dtrace", {}),
-    ("dtrace", {"sieve": False}),
-]
+SOLVERS = {
+    "glasso": ("glasso", {}),
+    "glasso_diagonal": ("glasso", {"penalize_diagonal": True}),
+    "clime": ("clime", {}),
+    "clime_admm": ("clime", {"solver": "admm"}),
+    "dtrace": ("dtrace", {}),
+    "dtrace_unsieved": ("dtrace", {"sieve": False}),
+    "dtrace_admm": ("dtrace", {"solver": "admm", "max_iter": 3000}),
+    "frobenius": ("frobenius", {"max_iter": 3000}),
+}
+KINDS = [*SOLVERS, "joint_regression", "l1l1"]
 
 
 class Case(NamedTuple):
@@ -75,9 +81,9 @@ def draw_covariance(rng, X):
     return sp.csc_array(S) if rng.random() < 0.5 else S
 
 
-def draw_case(seed):
+def draw_case(seed, solver):
     rng = np.random.default_rng(seed)
-    method, options = SOLVERS[seed % len(SOLVERS)]
+    method, options = SOLVERS[solver]
     X = draw_data(rng)
     options = {**options, "standardize": bool(rng.random() < 0.3), "n_threads": int(rng.integers(1, 3))}
     variance = 1.0 if options["standardize"] else float(np.median(X.var(axis=0)))
@@ -91,26 +97,85 @@ def draw_case(seed):
     return Case(method, X, alpha * variance ** (method in ("glasso", "frobenius")), options)
 
 
-def check_ending(case):
-    """Solves the case, checks that its ending is a true one, and names it."""
+def solved(solve):
+    """The result, which must warn exactly if it has not converged, and must hold no NaN."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        try:
-            fit = case.solve()
-        except invcov.NoSolutionError as error:
-            assert_proves_no_solution(error, case.method, case.alpha, case.X, **case.options)
-            return "no solution"
-        except ValueError as error:
-            assert_refusal_is_true(error, case)
-            return "refused"
-    assert any(w.category is invcov.ConvergenceWarning for w in caught) != fit.converged
-    assert not np.isnan([fit.objective, fit.residual]).any()
+        result = solve()
+    assert any(w.category is invcov.ConvergenceWarning for w in caught) != result.converged
+    assert not np.isnan([result.objective, result.residual]).any()
+    return result
+
+
+def check_estimator(case):
+    try:
+        fit = solved(case.solve)
+    except invcov.NoSolutionError as error:
+        assert_proves_no_solution(error, case.method, case.alpha, case.X, **case.options)
+        return "no solution"
+    except ValueError as error:
+        assert_refusal_is_true(error, case)
+        return "refused"
     assert_well_formed(fit.precision)
     if not fit.converged:
         return "warned"
     # The recomputation has rounding errors of its own.
-    assert_optimal(fit, case.X, tol=2e-6, **case.options)
+    if case.method == "frobenius":
+        assert_frobenius_is_optimal(fit, case)
+    else:
+        assert_optimal(fit, case.X, tol=2e-6, **case.options)
     return "optimal"
+
+
+def assert_frobenius_is_optimal(fit, case):
+    """Where the constraint binds its multiplier is not known, so CVXPY's point must be no better."""
+    problem = frobenius.problem_for(case.X, **case.options)
+    T, unit = problem.rescale(fit.precision), np.median(np.diag(problem.S))
+    assert frobenius.smallest_eigenvalue(problem, T) >= -2e-6
+    if frobenius.violation(problem, T, case.alpha) <= 2e-6:
+        return
+    scaled = problem._replace(S=problem.S / unit)
+    other = frobenius.nearly_feasible_point(scaled, case.alpha / unit)
+    if other is not None:
+        bound = frobenius.objective(scaled, other, case.alpha / unit)
+        assert frobenius.objective(problem, T, case.alpha) <= bound + 1e-4 * len(T)
+
+
+def check_regression(seed):
+    rng = np.random.default_rng(seed)
+    X, m = draw_data(rng), rng.integers(1, 6)
+    signal = X / np.maximum(np.abs(X).max(axis=0), 1e-300) @ (rng.random((X.shape[1], m)) < 0.2)
+    Y = (signal + rng.choice([0, 0.1, 1]) * rng.standard_normal((len(X), m))) * 10 ** rng.uniform(-8, 8, m)
+    sizes = rng.integers(min(X.shape[1] * m, 3 * len(X)) + 1), rng.integers(m * (m - 1) // 2 + 1)
+    try:
+        fit = solved(lambda: invcov.joint_regression(X, Y, *sizes))
+    except ValueError as error:
+        assert isinstance(error, invcov.NoSolutionError) or re.search("constant|samples", str(error)), error
+        return "no solution" if isinstance(error, invcov.NoSolutionError) else "refused"
+    assert fit.coef.nnz <= sizes[0] and fit.n_edges <= sizes[1]
+    if fit.converged:
+        assert_stationary(fit, X, Y, tol=2e-6)
+    return "optimal" if fit.converged else "warned"
+
+
+def check_l1l1(seed):
+    rng = np.random.default_rng(seed)
+    A = draw_data(rng)
+    size = np.median(np.abs(A).max(axis=0)) or 1.0
+    b = A @ (rng.random(A.shape[1]) < 0.2) / size + rng.choice([0, 1]) * rng.standard_cauchy(len(A))
+    b, rho = b * 10 ** rng.uniform(-8, 8), size * 10 ** rng.uniform(-3, 1)
+    result = solved(lambda: invcov.l1l1(A, b, rho))
+    assert np.isfinite(result.x).all()
+    if result.converged and (b.any() or result.x.any()):
+        assert gap(A, b, rho, result) <= 2e-6
+    return "optimal" if result.converged else "warned"
+
+
+def check_ending(kind, seed):
+    """Solves one case, checks that its ending is a true one, and names it."""
+    if kind in SOLVERS:
+        return check_estimator(draw_case(seed, kind))
+    return {"joint_regression": check_regression, "l1l1": check_l1l1}[kind](seed)
 
 
 def assert_refusal_is_true(error, case):
@@ -125,17 +190,17 @@ def assert_refusal_is_true(error, case):
 def main(first, count):
     endings = collections.Counter()
     for seed in range(first, first + count):
-        case, start = draw_case(seed), time.perf_counter()
+        kind, start = KINDS[seed % len(KINDS)], time.perf_counter()
         try:
-            ending = check_ending(case)
+            ending = check_ending(kind, seed)
         except Exception as error:
             ending = "FAILED"
-            print(seed, case.method, ending, repr(error)[:200], flush=True)
+            print(seed, kind, ending, repr(error)[:200], flush=True)
         if (seconds := time.perf_counter() - start) > 5:
-            print(seed, case.method, f"took {seconds:.0f} s", flush=True)
-        endings[case.method, ending] += 1
-    for (method, ending), number in sorted(endings.items()):
-        print(f"{method:18}{ending:14}{number}")
+            print(seed, kind, f"took {seconds:.0f} s", flush=True)
+        endings[kind, ending] += 1
+    for (kind, ending), number in sorted(endings.items()):
+        print(f"{kind:18}{ending:14}{number}")
     return any(ending == "FAILED" for _, ending in endings)
 
 

@@ -7,6 +7,7 @@ import scipy.optimize
 import scipy.sparse as sp
 
 import invcov
+from regression_optimality import gap, objective
 
 SOLVERS = ["auto", "bregman_bb", "bregman_nesterov", "linearized_bregman", "dual_admm", "interior_point"]
 
@@ -15,15 +16,6 @@ def problem(m, n, noise=0.1, outliers=0.1, seed=0):
     rng = np.random.default_rng(seed)
     A = rng.standard_normal((m, n))
     return A, A[:, :4] @ [1, -2, 3, 1] + noise * rng.standard_normal(m) + 20 * (rng.random(m) < outliers)
-
-
-def objective(A, b, rho, x):
-    return rho * np.abs(x).sum() + np.abs(A @ x - b).sum()
-
-
-def gap(A, b, rho, result):
-    assert np.abs(result.dual).max() <= 1 + 1e-9 and np.abs(A.T @ result.dual).max() <= rho * (1 + 1e-7)
-    return 1 - b @ result.dual / objective(A, b, rho, result.x)
 
 
 def linear_program(A, b, rho):

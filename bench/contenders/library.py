@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-import invcov
 import numpy as np
 
-VERSION = getattr(invcov, "__version__", "")
+import invcov
+
+VERSION = invcov.__version__
+
+# The first call imports SciPy's BLAS. Imports are not timed, for any contender.
+invcov.glasso(cov=np.eye(2), alpha=0.5)
 
 
 def solve(X: np.ndarray, method: str, alphas: Sequence[float], **options: Any) -> dict[str, Any]:

@@ -90,8 +90,8 @@ def path(
     min_ratio : float, optional
         Its last alpha over its first. By default ``sqrt(log p / n) / 2``, kept between 0.01 and 0.3.
     max_edges : int, optional
-        End before a fit with more edges. By default ``max(1000, 20 p)`` on the automatic grid, and no
-        limit for given `alphas`.
+        End before a fit with more edges. By default ``max(1000, p min(20, n / 8))`` on the automatic
+        grid, and no limit for given `alphas`.
     {options}
     **method_options
         The method's own keywords, such as ``penalize_diagonal``.

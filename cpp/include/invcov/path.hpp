@@ -16,7 +16,7 @@ struct PathOptions {
   /// Its last alpha over its first; 0 chooses from the shape of the data.
   double min_ratio = 0;
   /// The path ends before a fit with more edges. If negative: no limit for given alphas, and
-  /// max(1000, 20 p) for the automatic grid.
+  /// max(1000, p min(20, n / 8)) for the automatic grid.
   Index max_edges = -1;
 };
 

@@ -5,6 +5,7 @@ namespace {
 
 // The level that a full scan aims for, as a part of alpha, if the candidates fit.
 constexpr double kScanDepth = 0.5;
+constexpr double kStepsAhead = 2;
 
 double step_length(const Form& form, const SparseMatrix& from, const SparseMatrix& to, Index j,
                    SparseVector& step, std::vector<double>& product) {
@@ -37,49 +38,80 @@ Sieve::Sieve(const Form& form, const Weights& weights)
       weights_(weights),
       deviations_(form.diagonal().cwiseSqrt()),
       travel_(Vector::Zero(form.size())),
-      travel_at_scan_(travel_),
+      to_anchor_(travel_),
       capacity_(std::max<Index>(16 * form.size(), 20000)) {}
 
+Vector Sieve::distances(Run& run, const SparseMatrix& from, const SparseMatrix& to) const {
+  Vector lengths(form_.size());
+  run.parallel_pieces(form_.size(), 128, [&](Index first, Index count) {
+    SparseVector step;
+    std::vector<double> product;
+    for (Index j = first; j < first + count; ++j) lengths[j] = step_length(form_, from, to, j, step, product);
+  });
+  return lengths;
+}
+
 void Sieve::move_to(Run& run, SparseMatrix estimate) {
-  if (level_ < kInfinity) {
-    run.parallel_pieces(form_.size(), 128, [&](Index first, Index count) {
-      SparseVector step;
-      std::vector<double> product;
-      for (Index j = first; j < first + count; ++j)
-        travel_[j] += step_length(form_, estimate_, estimate, j, step, product);
-    });
-  }
+  if (level_ < kInfinity) travel_ += distances(run, estimate_, estimate);
   estimate_ = std::move(estimate);
 }
 
-Indices Sieve::unsure_columns(double alpha) const {
-  const double room = (alpha - level_) * weights_.lightest() / deviations_.maxCoeff();
+Indices Sieve::unsure_columns(Run& run, double alpha) const {
+  if (level_ > alpha) return index_range(form_.size());
+  const Vector moved = to_anchor_ + distances(run, anchor_, estimate_);
+  const double allowed = room(alpha);
   Indices columns;
   for (Index j = 0; j < form_.size(); ++j) {
-    if (!(travel_[j] - travel_at_scan_[j] <= room)) columns.push_back(j);
+    if (!(moved[j] <= allowed)) columns.push_back(j);
   }
   return columns;
 }
 
-bool Sieve::scan_where_unsure(Run& run, double alpha) {
-  Indices columns = unsure_columns(alpha);
+// Continues the last step, for each column only as far as a scan there still vouches for the estimate.
+SparseMatrix Sieve::point_ahead(Run& run, double alpha, const SparseMatrix& behind) const {
+  const Vector reach =
+      (0.6 * room(alpha) / distances(run, behind, estimate_).array().max(1e-300)).min(kStepsAhead);
+  SparseMatrix ahead = estimate_;
+  for_each_entry(ahead, [&](Index i, Index j, double& value) {
+    value += std::min(reach[i], reach[j]) * (value - value_at(behind, i, j));
+  });
+  return ahead;
+}
+
+bool Sieve::scan_where_unsure(Run& run, double alpha, const SparseMatrix* behind) {
+  const Indices columns = unsure_columns(run, alpha);
   if (columns.empty()) return false;
   // A column costs twice its share of a full scan, which also resets the level.
-  const bool full =
-      5 * length(columns) > 2 * form_.size() || length(candidates_) > 4 * capacity_ + estimate_.nonzeros();
-  if (full && level_ > alpha && level_ < kInfinity && travel_ == travel_at_scan_) capacity_ *= 2;
-  PairRequest request{&estimate_, &weights_, full ? kScanDepth * alpha : level_,
-                      capacity_ + estimate_.nonzeros()};
-  if (!full) request.touching = &columns;
-  const Scan scan = form_.scan_pairs(run, request);
+  const bool looks_ahead = behind && level_ < alpha;
+  const bool has_few_candidates = length(candidates_) <= 4 * capacity_ + estimate_.nonzeros();
+  if (has_few_candidates &&
+      (looks_ahead ? 4 : 2.5) * static_cast<double>(columns.size()) <= static_cast<double>(form_.size())) {
+    scan(run, alpha, &columns);
+  } else if (looks_ahead) {
+    SparseMatrix here = estimate_;
+    move_to(run, point_ahead(run, alpha, *behind));
+    scan(run, alpha, nullptr);
+    move_to(run, std::move(here));
+  } else {
+    if (level_ > alpha && level_ < kInfinity && anchor_.values == estimate_.values) capacity_ *= 2;
+    scan(run, alpha, nullptr);
+  }
+  return true;
+}
 
-  level_ = scan.level;
-  if (full) {
+void Sieve::scan(Run& run, double alpha, const Indices* columns) {
+  const Scan result = form_.scan_pairs(run, {&estimate_, &weights_, columns ? level_ : kScanDepth * alpha,
+                                             capacity_ + estimate_.nonzeros(), columns});
+  level_ = result.level;
+  if (columns) {
+    to_anchor_ += distances(run, anchor_, estimate_);
+    to_anchor_(*columns).setZero();
+  } else {
     candidates_.clear();
     travel_.setZero();
-    travel_at_scan_.setZero();
+    to_anchor_.setZero();
   }
-  for (const Index j : columns) travel_at_scan_[j] = travel_[j];
+  anchor_ = estimate_;
   // The scan says nothing of the estimate's own pairs, so they become candidates without a bound.
   std::vector<Candidate> own, found;
   for_each_entry(estimate_, [&](Index i, Index j, double) {
@@ -87,13 +119,12 @@ bool Sieve::scan_where_unsure(Run& run, double alpha) {
       own.push_back(
           {{static_cast<std::int32_t>(i), static_cast<std::int32_t>(j), kInfinity}, weights_.at(i, j)});
   });
-  for (const Hit& hit : scan.hits) {
+  for (const Hit& hit : result.hits) {
     const double weight = weights_.at(hit.row, hit.col);
     found.push_back({{hit.row, hit.col, hit.bound * weight - drift(hit)}, weight});
   }
   merge_candidates(std::move(found));
   merge_candidates(std::move(own));
-  return true;
 }
 
 void Sieve::merge_candidates(std::vector<Candidate> fresh) {

@@ -1,5 +1,7 @@
 #include "dtrace/sieving_solver.hpp"
 
+#include <utility>
+
 #include "covariance/rounding.hpp"
 #include "dtrace/ssnal.hpp"
 #include "dtrace/unbounded.hpp"
@@ -40,11 +42,11 @@ Result SievingSolver::minimize(Run& run, double alpha) {
   require_convexity(run);
   start_working_set(run, alpha);
   Result result;
+  const SparseMatrix* behind = previous() && previous()->alpha > alpha ? previous_precision() : nullptr;
   // While many pairs are still missing, an accurate solution on the others would be wasted.
   double tolerance = sieving_ ? std::max(tol(), 1e-3) : tol();
   for (int round = 0;; ++round) {
     const double inside = solve_working_set(run, alpha, tolerance, result.iterations);
-    const bool must_stop = result.iterations >= max_iter() || run.out_of_time() || inside > tolerance;
     if (!sieving_) {
       result.residual = inside;
       break;
@@ -52,16 +54,20 @@ Result SievingSolver::minimize(Run& run, double alpha) {
     if (round < kRoundsThatDropZeros && inside > tol()) set_.drop_zeros(weights());
     sieve_.move_to(run, set_.estimate());
     Entries violators = sieve_.violators(run, alpha, set_);
+    // Where rounding stops the working set short of the tolerance, the other pairs need do no better.
+    const double attainable = inside > tolerance ? inside : tol();
+    const bool must_stop = result.iterations >= max_iter() || run.out_of_time();
     const auto is_settled = [&] {
-      return must_stop || (inside <= tol() && largest_value(violators) <= tol());
+      return must_stop || std::max(inside, largest_value(violators)) <= attainable;
     };
-    while (is_settled() && !run.overdue() && sieve_.scan_where_unsure(run, alpha)) {
+    while (is_settled() && !run.overdue() &&
+           sieve_.scan_where_unsure(run, alpha, std::exchange(behind, nullptr))) {
       violators = sieve_.violators(run, alpha, set_);
       if (must_stop && !violators.empty()) break;
     }
     const double outside = largest_value(violators);
     if (is_settled()) {
-      const bool measured = sieve_.is_sure(alpha + outside);
+      const bool measured = !(must_stop || run.overdue()) || sieve_.is_sure(run, alpha + outside);
       result.residual = measured ? std::max(inside, outside) : kInfinity;
       break;
     }

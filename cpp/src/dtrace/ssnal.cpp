@@ -199,7 +199,7 @@ class AugmentedLagrangian {
 void descend_coordinates(Run& run, ReducedProblem& problem, double tolerance, Index max_iterations, Vector& x,
                          Index& iterations) {
   constexpr int kWindow = 5;
-  constexpr double kMostFurtherSweeps = 60;
+  constexpr double kMostFurtherSweeps = 25;
   double earlier = kInfinity;
   for (int sweep = 0; iterations < max_iterations && !run.out_of_time(); ++sweep) {
     const double violation = problem.sweep(x);

@@ -80,4 +80,12 @@ Entries GlassoBlock::to_global(const SparseMatrix& precision) const {
   return upper;
 }
 
+SparseMatrix outer_product(Index size, const SparseVector& v) {
+  Entries entries;
+  for (Index a = 0; a < length(v.indices); ++a) {
+    for (Index b = 0; b <= a; ++b) entries.push_back({v.indices[a], v.indices[b], v.values[a] * v.values[b]});
+  }
+  return from_triangle(size, std::move(entries));
+}
+
 }  // namespace invcov::detail

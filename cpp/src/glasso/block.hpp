@@ -50,4 +50,7 @@ class GlassoBlock {
   Matrix covariance_;
 };
 
+/// vv'. The indices of v may come in any order.
+SparseMatrix outer_product(Index size, const SparseVector& v);
+
 }  // namespace invcov::detail

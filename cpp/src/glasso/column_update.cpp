@@ -9,18 +9,6 @@ namespace {
 constexpr double kSmallestSchur = 1e-14;
 constexpr double kSmallestSchurInSingle = 1e-2;
 
-// vv' for v = e_j - beta.
-SparseMatrix outer_product(Index size, Index j, SparseVector beta) {
-  beta.push_back(j, -1);
-  Entries entries;
-  for (Index a = 0; a < length(beta.indices); ++a) {
-    for (Index b = 0; b <= a; ++b) {
-      entries.push_back({beta.indices[a], beta.indices[b], beta.values[a] * beta.values[b]});
-    }
-  }
-  return from_triangle(size, std::move(entries));
-}
-
 }  // namespace
 
 std::optional<ColumnStep> ColumnUpdate::compute(Run& run, Index j, double tolerance, double overshoot,
@@ -34,7 +22,9 @@ std::optional<ColumnStep> ColumnUpdate::compute(Run& run, Index j, double tolera
   double schur = solve_lasso(run, j, tolerance, beta, out);
   if (!(schur >= 0.3 * state.schur)) {
     if (dual_.is_single()) return std::nullopt;
-    block_.refuse_if_unbounded(outer_product(block_.size(), j, beta));
+    // The Schur complement is v'Wv for v = e_j - beta.
+    beta.push_back(j, -1);
+    block_.refuse_if_unbounded(outer_product(block_.size(), beta));
     schur = approach_constraints(run, j, beta = state.beta, out);
     overshoot = 0;
   }

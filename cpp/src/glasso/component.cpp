@@ -4,8 +4,8 @@
 #include <cfloat>
 
 #include "glasso/dual_ascent.hpp"
+#include "glasso/no_solution.hpp"
 #include "glasso/pace.hpp"
-#include "linalg/blas.hpp"
 
 namespace invcov::detail {
 namespace {
@@ -77,35 +77,12 @@ class Certifier {
   ComponentFit best_{{}, 0, kInfinity, 0};
 };
 
-// Where no feasible W is definite, the estimates grow along the direction that proves it. They are
-// seldom semidefinite themselves, so their leading eigenvectors are tried, and a shift that keeps zeros.
-void seek_unbounded_direction(Run& run, const GlassoBlock& block, const SparseMatrix& estimate) {
-  constexpr Index kLargestDecomposed = 1300;
-  const Index size = block.size();
-  if (size > kLargestDecomposed || run.out_of_time()) return;
-  if (block.is_known_semidefinite() && !block.has_unpenalized_pairs()) return;
-  Matrix direction = to_dense(estimate);
-  const Eigenpairs pairs = eigenpairs(direction);
-  direction.diagonal().array() -= pairs.values[0];
-  block.refuse_if_unbounded(from_dense(direction));
-  direction.setZero();
-  for (Index k = size - 1; k >= std::max<Index>(0, size - 8) && pairs.values[k] > 0; --k) {
-    const Vector vector = (pairs.vectors.col(k).array().abs() > 1e-7).select(pairs.vectors.col(k), 0) *
-                          std::sqrt(pairs.values[k]);
-    direction.noalias() += vector * vector.transpose();
-    block.refuse_if_unbounded(from_dense(direction));
-    run.poll();
-  }
-}
-
 // Without a penalty the answer is the inverse of S, if there is one.
 SparseMatrix plain_inverse(Run& run, const GlassoBlock& block) {
   Matrix inverse = block.covariance();
   const bool inverted = cholesky(run, inverse) && invert_from_cholesky(run, inverse);
   if (!run.overdue() && !(inverted && inverse.diagonal().maxCoeff() < 1e12)) {
-    const Vector weakest = eigenpairs(block.covariance()).vectors.col(0);
-    const Vector trimmed = (weakest.array().abs() > 1e-8).select(weakest, 0);
-    block.refuse_if_unbounded(from_dense(trimmed * trimmed.transpose()));
+    refuse_if_singular(block, index_range(block.size()));
   }
   return inverted ? from_dense(inverse) : diagonal_matrix(Vector::Ones(block.size()));
 }
@@ -134,7 +111,7 @@ ComponentFit solve_component(Run& run, const GlassoBlock& block, const SparseMat
     if (pace.remaining() > calm && sweeps < next_check && !last) continue;
 
     const double best = certifier.best_residual(), residual = certifier.check(run, ascent.precision());
-    if (residual > 0.01 && (sweeps >= next_check || !change))
+    if (residual > tol && (sweeps >= next_check || !change))
       seek_unbounded_direction(run, block, ascent.precision());
     if (last) break;
     next_check = sweeps + kSweepsBetweenChecks;

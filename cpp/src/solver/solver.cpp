@@ -97,7 +97,10 @@ std::vector<double> Solver::grid(Run& run, const PathOptions& options) {
 
 Index Solver::edge_limit(const PathOptions& options) const {
   if (options.max_edges >= 0) return options.max_edges;
-  return options.alphas.empty() ? std::max<Index>(1000, 20 * size()) : -1;
+  if (!options.alphas.empty()) return -1;
+  // A mean degree of 40, or of a quarter of the samples, which can hardly determine more.
+  const Index samples = covariance_.state().n_samples;
+  return std::max<Index>(1000, size() * (samples > 0 ? std::min<Index>(samples, 160) : 160) / 8);
 }
 
 Result solve_once(Solver& solver, double alpha, const Options& options) {

@@ -67,7 +67,8 @@ def select(
     alphas : sequence of float, optional
         A fixed grid, in place of the search.
     max_edges : int, optional
-        Larger networks are not considered. By default ``max(1000, 20 p)``, and no limit for given `alphas`.
+        Larger networks are not considered. By default ``max(1000, p min(20, n / 8))``, and no
+        limit for given `alphas`.
     cv : int, splitter or sequence of (train, test), optional
         For ``'cv'``: the number of shuffled folds, 5 by default, or a scikit-learn splitter.
     groups : array_like of shape (n,), optional
