@@ -1,12 +1,11 @@
-// S = F'F + diag(shift), never formed. Scans run in single precision, with a bound on the rounding.
-#include <cfloat>
+// S = F'F + diag(shift), never formed. Scans run in low precision, with a bound on the rounding.
 #include <mutex>
 
 #include "covariance/form.hpp"
+#include "covariance/rounded_vectors.hpp"
 #include "covariance/tiled_scan.hpp"
 #include "linalg/blas.hpp"
 #include "linalg/kernels.hpp"
-#include "linalg/memory.hpp"
 
 namespace invcov::detail {
 namespace {
@@ -20,41 +19,6 @@ void for_each_common(IndexSpan first, IndexSpan second, Visit visit) {
     if (first[a] == second[b]) visit(a, b);
     first[a] < second[b] ? ++a : ++b;
   }
-}
-
-// The given columns: a view if they are consecutive, else a copy in `storage`.
-template <typename Dense>
-Eigen::Ref<const Dense> columns_of(const Dense& matrix, IndexSpan cols, Dense& storage) {
-  const auto apart = [](Index a, Index b) { return b != a + 1; };
-  if (cols.size() > 0 && std::adjacent_find(cols.begin(), cols.end(), apart) == cols.end()) {
-    return matrix.middleCols(cols[0], cols.size());
-  }
-  storage.resize(matrix.rows(), cols.size());
-  for (Index k = 0; k < cols.size(); ++k) storage.col(k) = matrix.col(cols[k]);
-  return storage;
-}
-
-// Vectors in single precision, divided by `unit` so that none overflows.
-struct Rounded {
-  Single values;
-  Vector norms;  // Of the exact vectors, with room for what underflows.
-  double unit = 1;
-};
-
-// `make(j, out)` writes vector j, whose norm is at most `largest_norm`.
-template <typename Make>
-Rounded round_vectors(Run& run, Index rows, Index count, double largest_norm, Make make) {
-  Rounded rounded{large_matrix<Single>(rows, count), Vector(count), largest_norm > 0 ? largest_norm : 1};
-  run.parallel_pieces(count, 256, [&](Index first, Index number) {
-    Vector exact(rows);
-    for (Index j = first; j < first + number; ++j) {
-      make(j, exact);
-      exact /= rounded.unit;
-      rounded.values.col(j) = exact.cast<float>();
-      rounded.norms[j] = rounded.unit * (exact.norm() + 1e-15);
-    }
-  });
-  return rounded;
 }
 
 class FactorForm final : public Form {
@@ -94,29 +58,29 @@ class FactorForm final : public Form {
   }
 
   Scan scan_pairs(Run& run, const PairRequest& request) const override {
-    const Rounded& data = rounded_factor(run);
+    const RoundedVectors& data = rounded_factor(run);
     if (!request.estimate) return scan_pairs_by_tiles(run, product(data, data), request);
 
     const SparseMatrix& estimate = *request.estimate;
     if (estimate.indices == index_range(size()) && estimate.starts == index_range(size() + 1)) {
       return scan_pairs_by_tiles(run, product_with_diagonal(data, estimate.values), request);
     }
-    const Rounded images = round_images(run, size(), [&](Index j) {
+    const RoundedVectors images = round_images(run, size(), [&](Index j) {
       return std::make_pair(support(estimate, j), column_values(estimate, j));
     });
     TiledProduct<float> symmetric = product(data, images);
     symmetric.unit /= 2;
-    symmetric.row_error.col(1) = images.norms;
-    symmetric.col_error.col(1) = rounding() * data.norms;
+    symmetric.row_error.col(1) = images.norms();
+    symmetric.col_error.col(1) = data.rounding() * data.norms();
     symmetric.fill = [&](Index first_row, IndexSpan cols, Eigen::Ref<Single> tile) {
-      add_product(data, images, first_row, cols, tile, 0);
-      add_product(images, data, first_row, cols, tile, 1);
+      data.multiply(first_row, images, cols, false, tile);
+      images.multiply(first_row, data, cols, true, tile);
     };
     return scan_pairs_by_tiles(run, symmetric, request);
   }
 
   std::vector<Scan> scan_columns(Run& run, const std::vector<ColumnRequest>& requests) const override {
-    const Rounded images = round_images(run, length(requests), [&](Index j) {
+    const RoundedVectors images = round_images(run, length(requests), [&](Index j) {
       return std::make_pair(IndexSpan(requests[j].vector->indices), requests[j].vector->values.data());
     });
     return scan_columns_by_tiles(run, product(rounded_factor(run), images), requests);
@@ -129,9 +93,6 @@ class FactorForm final : public Form {
  private:
   Index samples() const { return factor_.rows(); }
 
-  // The relative error of a dot product, or of half a sum of two, in any order of summation.
-  double rounding() const { return static_cast<double>(samples() + 4) * FLT_EPSILON * 0.6; }
-
   void combine(IndexSpan support, const double* values, Vector& image) const {
     kernels().combine(samples(), factor_.data(), samples(), support.begin(), values, support.size(),
                       image.data());
@@ -141,18 +102,18 @@ class FactorForm final : public Form {
     kernels().dots(samples(), factor_.data(), samples(), rows.begin(), rows.size(), image, out);
   }
 
-  const Rounded& rounded_factor(Run& run) const {
+  const RoundedVectors& rounded_factor(Run& run) const {
     const std::lock_guard<std::mutex> lock(rounding_mutex_);
-    if (rounded_.norms.size() == 0) {
-      rounded_ = round_vectors(run, samples(), size(), deviations_.maxCoeff(),
-                               [&](Index j, Vector& out) { out = factor_.col(j); });
+    if (rounded_.norms().size() == 0) {
+      rounded_ = RoundedVectors(run, samples(), size(), deviations_.maxCoeff(),
+                                [&](Index j, Vector& out) { out = factor_.col(j); });
     }
     return rounded_;
   }
 
   // F times sparse vectors, where column(j) gives the support and values of vector j.
   template <typename Column>
-  Rounded round_images(Run& run, Index count, Column column) const {
+  RoundedVectors round_images(Run& run, Index count, Column column) const {
     double largest_norm = 0;
     for (Index j = 0; j < count; ++j) {
       const auto [support, values] = column(j);
@@ -160,47 +121,41 @@ class FactorForm final : public Form {
       for (Index k = 0; k < support.size(); ++k) norm += std::abs(values[k]) * deviations_[support[k]];
       largest_norm = std::max(largest_norm, norm);
     }
-    return round_vectors(run, samples(), count, largest_norm,
-                         [&](Index j, Vector& out) { combine(column(j).first, column(j).second, out); });
+    return RoundedVectors(run, samples(), count, largest_norm,
+                          [&](Index j, Vector& out) { combine(column(j).first, column(j).second, out); });
   }
 
-  static void add_product(const Rounded& left, const Rounded& right, Index first_row, IndexSpan cols,
-                          Eigen::Ref<Single> tile, float keep) {
-    Single storage;
-    gemm_single(Op::kTransposed, left.values.middleCols(first_row, tile.rows()), Op::kPlain,
-                columns_of(right.values, cols, storage), tile, 1, keep);
-  }
-
-  TiledProduct<float> product(const Rounded& left, const Rounded& right) const {
+  static TiledProduct<float> product(const RoundedVectors& left, const RoundedVectors& right) {
     TiledProduct<float> result;
     result.fill = [&left, &right](Index first_row, IndexSpan cols, Eigen::Ref<Single> tile) {
-      add_product(left, right, first_row, cols, tile, 0);
+      left.multiply(first_row, right, cols, false, tile);
     };
-    result.unit = left.unit * right.unit;
-    result.row_error.setZero(left.norms.size(), 2);
-    result.col_error.setZero(right.norms.size(), 2);
-    result.row_error.col(0) = left.norms;
-    result.col_error.col(0) = rounding() * right.norms;
+    result.unit = left.unit() * right.unit();
+    result.row_error.setZero(left.norms().size(), 2);
+    result.col_error.setZero(right.norms().size(), 2);
+    result.row_error.col(0) = left.norms();
+    result.col_error.col(0) = left.rounding() * right.norms();
     return result;
   }
 
   // For T = diag(d), (ST + TS)_ij / 2 = S_ij (d_i + d_j) / 2, which takes one product instead of two.
-  TiledProduct<float> product_with_diagonal(const Rounded& data, const std::vector<double>& values) const {
+  TiledProduct<float> product_with_diagonal(const RoundedVectors& data,
+                                            const std::vector<double>& values) const {
     const Eigen::Map<const Vector> diagonal(values.data(), size());
     const double largest = diagonal.cwiseAbs().maxCoeff();
     TiledProduct<float> result = product(data, data);
     result.unit *= largest / 2;
     result.fill = [&data, scale = Eigen::ArrayXf((diagonal / largest).cast<float>())](
                       Index first_row, IndexSpan cols, Eigen::Ref<Single> tile) {
-      add_product(data, data, first_row, cols, tile, 0);
+      data.multiply(first_row, data, cols, false, tile);
       for (Index k = 0; k < cols.size(); ++k)
         tile.col(k).array() *= scale.segment(first_row, tile.rows()) + scale[cols[k]];
     };
     const Vector scaled_norms =
-        data.norms.array() * (diagonal.array().abs() + 1e-15 * largest) + 1e-15 * largest * data.unit;
+        data.norms().array() * (diagonal.array().abs() + 1e-15 * largest) + 1e-15 * largest * data.unit();
     result.row_error.col(1) = scaled_norms;
-    result.col_error.col(0) = rounding() * scaled_norms;
-    result.col_error.col(1) = rounding() * data.norms;
+    result.col_error.col(0) = data.rounding() * scaled_norms;
+    result.col_error.col(1) = data.rounding() * data.norms();
     return result;
   }
 
@@ -208,7 +163,7 @@ class FactorForm final : public Form {
   Vector shift_;
   Vector deviations_;
   mutable std::mutex rounding_mutex_;
-  mutable Rounded rounded_;
+  mutable RoundedVectors rounded_;
 };
 
 }  // namespace

@@ -18,6 +18,14 @@ struct Tube {
   double least_speed;  ///< A constraint that is approached more slowly than this is ignored.
 };
 
+/// Vectors of 16-bit integers, each with a scale, in panels of 16 vectors. A panel holds the first two
+/// entries of each of its vectors, then the next two of each, and so on. The last is padded with zeros.
+struct IntegerVectors {
+  static constexpr std::ptrdiff_t kPanel = 16;
+  const short* panels;
+  const float* scales;
+};
+
 struct Kernels {
   using Size = std::ptrdiff_t;
 
@@ -51,6 +59,11 @@ struct Kernels {
   double (*tube_step)(const Tube& tube);
   /// Writes the constraints that are reached within `step` to `found`, and returns their number.
   Size (*tube_blockers)(const Tube& tube, double step, Size* found);
+
+  /// Sets, or adds to, the tile the dot products of `rows` consecutive vectors of `left`, from the start
+  /// of a panel, with the listed ones of `right`. Null where the BLAS in single precision is as fast.
+  void (*integer_products)(Size pairs, IntegerVectors left, Size first_row, Size rows, IntegerVectors right,
+                           const Size* columns, Size count, bool accumulate, float* tile, Size stride);
 };
 
 /// The fastest table that this processor can run.
