@@ -5,7 +5,7 @@
 
 namespace invcov::detail {
 
-/// The parametric dual simplex for one column (Pang, Liu and Vanderbei 2014), on a k x k basis.
+/// The parametric dual simplex for one column, on a k x k basis.
 /// At alpha = 1 the solution is zero. Lowering alpha moves b until a row becomes tight or an entry
 /// reaches zero; then y moves until a variable can enter or a row can leave. One thread's scratch space.
 class Simplex {

@@ -1,5 +1,5 @@
 // The graphical lasso separates exactly over the connected components of |S_ij| > alpha w_ij
-// (Witten, Friedman and Simon 2011; Mazumder and Hastie 2012).
+// (Witten et al. 2011).
 #include <cfloat>
 
 #include "glasso/component.hpp"
