@@ -55,8 +55,8 @@ FOUND = [
     pytest.param("glasso", 312, "no solution", id="barely too indefinite"),
     pytest.param("glasso", 960, "no solution", id="a singular unpenalised clique"),
     pytest.param("clime", 1460, "warned", id="constraints finer than the rounding of S"),
-    pytest.param("clime_admm", 2463, "optimal", id="a false ray on uneven scales"),
-    pytest.param("clime_admm", 2595, "warned", id="the same on scales too uneven to prove"),
+    pytest.param("clime_admm", 2463, "no solution", id="a false ray on uneven scales"),
+    pytest.param("clime_admm", 2595, "no solution", id="the same on wilder scales"),
     pytest.param("dtrace", 1966, "no solution", id="sweeps stuck just inside a loose tolerance"),
     pytest.param("dtrace", 2836, "no solution", id="the same with few variables"),
 ]

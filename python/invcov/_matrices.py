@@ -28,6 +28,8 @@ def as_dense(name: str, value: Any, *, allow_na: bool = False) -> tuple[Array, l
     The array may share memory with `value`, so it must not be written to.
     """
     library = type(value).__module__.partition(".")[0]
+    if library == "polars" and hasattr(value, "collect"):
+        value = value.collect()
     names = as_names(value.columns) if library != "numpy" and hasattr(value, "columns") else None
     if names is not None and hasattr(value, "iloc"):
         array = _from_pandas(name, value, names)
@@ -105,8 +107,6 @@ def _pandas_column(column: Any) -> Array | None:
 
 
 def _from_polars(name: str, frame: Any, names: list[Name]) -> NDArray[Any]:
-    if hasattr(frame, "collect"):
-        frame = frame.collect()
     is_usable = [dtype.is_numeric() or str(dtype) == "Boolean" for dtype in frame.dtypes]
     _refuse_text(name, [j for j, usable in enumerate(is_usable) if not usable], names)
     return np.asarray(frame.cast(float).to_numpy())
