@@ -1,11 +1,14 @@
 #include "dtrace/sieve.hpp"
 
+#include "linalg/text.hpp"
+
 namespace invcov::detail {
 namespace {
 
 // The level that a full scan aims for, as a part of alpha, if the candidates fit.
 constexpr double kScanDepth = 0.5;
 constexpr double kStepsAhead = 2;
+constexpr double kBytesPerCandidate = 200;  // At the peak, while all are being evaluated.
 
 double step_length(const Form& form, const SparseMatrix& from, const SparseMatrix& to, Index j,
                    SparseVector& step, std::vector<double>& product) {
@@ -93,7 +96,12 @@ bool Sieve::scan_where_unsure(Run& run, double alpha, const SparseMatrix* behind
     scan(run, alpha, nullptr);
     move_to(run, std::move(here));
   } else {
-    if (level_ > alpha && level_ < kInfinity && anchor_.values == estimate_.values) capacity_ *= 2;
+    if (level_ > alpha && level_ < kInfinity && anchor_.values == estimate_.values) {
+      capacity_ *= 2;
+      run.require_memory(kBytesPerCandidate * static_cast<double>(capacity_),
+                         text("checking the pairs that are near alpha = ", alpha, " in D-trace"),
+                         "raise alpha");
+    }
     scan(run, alpha, nullptr);
   }
   return true;

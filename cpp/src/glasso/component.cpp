@@ -13,6 +13,7 @@ namespace {
 constexpr int kMostFruitlessChecks = 8;
 constexpr Index kSweepsBetweenChecks = 100;
 constexpr Index kMostSweepsInSingle = 60;
+constexpr Index kLargestDecomposedAtOnce = 1200;  // An eigendecomposition cannot be interrupted.
 
 class Certifier {
  public:
@@ -77,12 +78,36 @@ class Certifier {
   ComponentFit best_{{}, 0, kInfinity, 0};
 };
 
+// Factorises S a column at a time, and tries as a proof the first variable that those before it explain.
+void refuse_if_dependent(Run& run, const GlassoBlock& block) {
+  Matrix upper(block.size(), block.size());
+  for (Index k = 0; k < block.size() && !run.overdue(); ++k) {
+    Vector v = block.covariance().col(k).head(k + 1);
+    for (Index i = 0; i < k; ++i) v[i] = (v[i] - upper.col(i).head(i).dot(v.head(i))) / upper(i, i);
+    const double unexplained = v[k] - v.head(k).squaredNorm();
+    if (unexplained <= 1e-11) {
+      for (Index i = k - 1; i >= 0; --i) {
+        v[i] /= upper(i, i);
+        v.head(i) -= v[i] * upper.col(i).head(i);
+      }
+      v[k] = -1;
+      v = (v.array().abs() > 1e-8).select(v, 0);
+      return block.refuse_if_unbounded(
+          outer_product(block.size(), {index_range(k + 1), {v.begin(), v.end()}}));
+    }
+    v[k] = std::sqrt(unexplained);
+    upper.col(k).head(k + 1) = v;
+    run.poll();
+  }
+}
+
 // Without a penalty the answer is the inverse of S, if there is one.
 SparseMatrix plain_inverse(Run& run, const GlassoBlock& block) {
   Matrix inverse = block.covariance();
   const bool inverted = cholesky(run, inverse) && invert_from_cholesky(run, inverse);
   if (!run.overdue() && !(inverted && inverse.diagonal().maxCoeff() < 1e12)) {
-    refuse_if_singular(block, index_range(block.size()));
+    if (block.size() > kLargestDecomposedAtOnce) refuse_if_dependent(run, block);
+    if (!run.overdue()) refuse_if_singular(block, index_range(block.size()));
   }
   return inverted ? from_dense(inverse) : diagonal_matrix(Vector::Ones(block.size()));
 }
