@@ -168,6 +168,13 @@ def failures():
         invcov.glasso(X + RANK, 0.5, comm=COMM)
     with pytest.raises(ValueError, match="tol must be"):
         invcov.glasso(X, 0.5, tol=-1 if RANK else 1e-6, comm=COMM)
+    for name, call in [
+        ("alpha", lambda value: invcov.glasso(X, value, comm=COMM)),
+        ("min_ratio", lambda value: invcov.path(X, min_ratio=value, comm=COMM)),
+        ("gamma", lambda value: invcov.select(X, criterion="ebic", gamma=value, comm=COMM)),
+    ]:
+        with pytest.raises(ValueError, match=f"{name} must be"):
+            call(-1 if RANK == SIZE - 1 else 0.5)
     with pytest.raises(ValueError, match="comm cannot spread"):
         invcov.frobenius(X, 0.5, comm=COMM)
     assert_optimal(invcov.glasso(X, 0.5, comm=COMM), X)

@@ -16,7 +16,7 @@ from ._matrices import Array
 from ._ridge import automatic_ridge, may_choose_ridge
 from ._session import Session
 from ._settings import takes_settings
-from ._solve import open_session, refuse_some_columns
+from ._solve import checking_together, open_session, refuse_some_columns
 from ._storage import Stored
 
 
@@ -105,16 +105,17 @@ def path(
     NoSolutionError
         If even the largest alpha has no solution.
     """
-    if alphas is not None and (n_alphas is not None or min_ratio is not None):
-        raise ValueError(
-            "n_alphas and min_ratio shape the automatic grid, so they cannot be combined with alphas"
-        )
-    if max_edges is not None:
-        refuse_some_columns(method_options, "max_edges")
-        max_edges = as_count("max_edges", max_edges, least=0)
-    given = as_alphas(alphas)
-    count = 30 if n_alphas is None else as_count("n_alphas", n_alphas)
-    ratio = 0.0 if min_ratio is None else as_number("min_ratio", min_ratio, positive=True, below=1)
+    with checking_together(method_options):
+        if alphas is not None and (n_alphas is not None or min_ratio is not None):
+            raise ValueError(
+                "n_alphas and min_ratio shape the automatic grid, so they cannot be combined with alphas"
+            )
+        if max_edges is not None:
+            refuse_some_columns(method_options, "max_edges")
+            max_edges = as_count("max_edges", max_edges, least=0)
+        given = as_alphas(alphas)
+        count = 30 if n_alphas is None else as_count("n_alphas", n_alphas)
+        ratio = 0.0 if min_ratio is None else as_number("min_ratio", min_ratio, positive=True, below=1)
 
     request = {"alphas": given, "n_alphas": n_alphas and count, "min_ratio": ratio, "max_edges": max_edges}
     with open_session(method, X, method_options, request) as session:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from ._agreement import agreed
@@ -21,6 +21,11 @@ from ._session import Problem, Session
 from ._settings import Settings
 from ._size import fit_by_size
 from ._source import read_source
+
+
+def checking_together(options: Mapping[str, Any]) -> AbstractContextManager[object]:
+    """For checks before `open_session`, where the other ranks would wait for one that has failed."""
+    return joined(options.get("comm"))
 
 
 @contextmanager
@@ -57,15 +62,16 @@ def refuse_some_columns(options: Mapping[str, Any], purpose: str) -> None:
 
 
 def solve(method: str, X: Any, alpha: Any, n_edges: Any, options: Mapping[str, Any]) -> Fit:
-    if (alpha is None) == (n_edges is None):
-        raise TypeError(
-            f"{method} needs either alpha or n_edges, and not both; invcov.select chooses for you"
-        )
-    if alpha is None:
-        n_edges = as_count("n_edges", n_edges, least=0)
-        refuse_some_columns(options, "n_edges")
-    else:
-        alpha = as_number("alpha", alpha)
+    with checking_together(options):
+        if (alpha is None) == (n_edges is None):
+            raise TypeError(
+                f"{method} needs either alpha or n_edges, and not both; invcov.select chooses for you"
+            )
+        if alpha is None:
+            n_edges = as_count("n_edges", n_edges, least=0)
+            refuse_some_columns(options, "n_edges")
+        else:
+            alpha = as_number("alpha", alpha)
     with open_session(method, X, options, {"alpha": alpha, "n_edges": n_edges}) as session:
         session, fit = fit_by_size(session, n_edges) if alpha is None else (session, session.solve(alpha))
         return Finisher(session).finish(fit)

@@ -19,7 +19,7 @@ from .._resampling import subsample_rows
 from .._ridge import automatic_ridge, may_choose_ridge
 from .._session import Session
 from .._settings import takes_settings
-from .._solve import open_session, refuse_some_columns
+from .._solve import checking_together, open_session, refuse_some_columns
 from .._source import Source
 from .criterion import Criterion, Point
 from .cross_validation import CrossValidation, read_splits
@@ -88,12 +88,13 @@ def select(
     """
     if criterion is None:
         criterion = "cv" if method_options.get("cov") is None else "ebic"
-    keywords = _own_keywords(
-        criterion, {"cv": cv, "groups": groups, "gamma": gamma, "instability": instability}
-    )
-    refuse_some_columns(method_options, "select")
-    given = as_alphas(alphas)
-    max_edges = None if max_edges is None else as_count("max_edges", max_edges, least=0)
+    with checking_together(method_options):
+        keywords = _own_keywords(
+            criterion, {"cv": cv, "groups": groups, "gamma": gamma, "instability": instability}
+        )
+        refuse_some_columns(method_options, "select")
+        given = as_alphas(alphas)
+        max_edges = None if max_edges is None else as_count("max_edges", max_edges, least=0)
 
     with open_session(method, X, method_options) as session:
         make_criterion = _prepare(criterion, keywords, session.source)
