@@ -166,6 +166,8 @@ def failures():
         assert invcov.clime(X, 0.3, time_limit=0.1 * (RANK + 1), grid=grid, **endless).status == "time_limit"
     with pytest.raises(ValueError, match="rank 1 differs in X"):
         invcov.glasso(X + RANK, 0.5, comm=COMM)
+    with pytest.raises(ValueError, match="same criterion, alphas"):
+        invcov.select(X, alphas=[0.9, 0.8 if RANK else 0.7], comm=COMM)
     with pytest.raises(ValueError, match="tol must be"):
         invcov.glasso(X, 0.5, tol=-1 if RANK else 1e-6, comm=COMM)
     for name, call in [

@@ -97,6 +97,7 @@ def select(
         max_edges = None if max_edges is None else as_count("max_edges", max_edges, least=0)
 
     with open_session(method, X, method_options) as session:
+        _require_one_search(session, (criterion, sorted(given), max_edges, gamma, instability))
         make_criterion = _prepare(criterion, keywords, session.source)
         search = _search(make_criterion(session), given, max_edges)
         if not given and may_choose_ridge(session) and _needs_ridge(search):
@@ -135,6 +136,14 @@ def _own_keywords(criterion: str, given: dict[str, Any]) -> dict[str, Any]:
     if criterion == "stars":
         keywords["instability"] = as_number("instability", keywords["instability"], positive=True, below=0.5)
     return keywords
+
+
+def _require_one_search(session: Session, search: tuple[Any, ...]) -> None:
+    ranks = session.source.job.ranks
+    if ranks is not None and any(theirs != search for theirs in ranks.exchange("comparing searches", search)):
+        raise ValueError(
+            "all ranks of comm need the same criterion, alphas, max_edges, gamma and instability"
+        )
 
 
 def _prepare(criterion: str, keywords: dict[str, Any], source: Source) -> Callable[[Session], Criterion]:
