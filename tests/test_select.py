@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 import pytest
-from sklearn.datasets import load_breast_cancer
+from sklearn.datasets import load_breast_cancer, load_wine
 from sklearn.model_selection import GroupKFold, KFold, TimeSeriesSplit
 
 import invcov
@@ -223,3 +223,25 @@ def test_a_search_that_runs_out_of_time_keeps_a_converged_fit(monkeypatch):
 def test_refusals(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         invcov.select(**{"X": correlated(30, 4), **options})
+
+
+@ends_may_warn
+def test_ebic_looks_past_the_first_rise_among_strongly_correlated_variables():
+    generator = np.random.default_rng(0)
+    X = 2 * generator.standard_normal((25, 1)) + generator.standard_normal((25, 11))
+    choice = invcov.select(X, "glasso", "ebic", standardize=True)
+    grid = invcov.select(X, "glasso", "ebic", standardize=True, alphas=np.geomspace(1, 0.01, 8))
+    assert grid.fit.n_edges > 11 and choice.scores.min() <= grid.scores.min()
+
+
+def test_the_search_reaches_the_smallest_variables_in_mixed_units():
+    X = load_wine().data
+    choice = invcov.select(X, "glasso", random_state=0)
+    grid = invcov.select(X, "glasso", random_state=0, alphas=np.geomspace(1e3, 1e-5, 9))
+    assert choice.scores.min() <= grid.scores.min()
+
+
+def test_a_search_that_mixed_units_cut_short_says_so():
+    X = chain(3, 2000) * [1e3, 1, 1]
+    with pytest.warns(UserWarning, match="give standardize=True"):
+        invcov.select(X, "dtrace", "ebic")

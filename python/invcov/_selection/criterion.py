@@ -69,7 +69,18 @@ class Criterion(abc.ABC):
         size = self.session.source.size
         has_grown = last.n_edges >= min(1.5 * best.n_edges + size / 2, size * (size - 1) / 2)
         is_rising = worse >= 2 and last.score > points[-2].score
-        return is_rising and (has_grown or (worse >= 6 and last.alpha < best.alpha / 4))
+        is_far = has_grown or (worse >= 6 and last.alpha < best.alpha / 4)
+        return is_rising and is_far and not self._shuts_out_variables(last.alpha)
+
+    def _shuts_out_variables(self, alpha: float) -> bool:
+        """In mixed units the graphical lasso's score has a dip at each scale, down to the smallest variance.
+
+        Wide data are not followed that far, as their networks become dense long before.
+        """
+        source = self.session.source
+        if not self.session.problem.method.has_likelihood or source.size >= (source.n_samples or 0):
+            return False
+        return bool(alpha > self.session.covariance.diagonal().min())
 
     def is_acceptable(self, point: Point) -> bool:
         return point.score < math.inf

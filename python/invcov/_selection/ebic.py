@@ -13,6 +13,9 @@ from .._fit import Fit
 from .._session import Session
 from .criterion import Criterion, Point, judged_matrix
 
+# Networks of this size cost little to try, however few their variables.
+_FEW_EDGES = 500
+
 
 class Ebic(Criterion):
     """``deviance + edges (log n + 4 gamma log p)``."""
@@ -53,7 +56,13 @@ class Ebic(Criterion):
         """
         if not self.has_turned(points):
             return False
-        if points[-1].n_edges >= 1.5 * points[self.choose(points)].n_edges + 4 * self.session.source.size:
+        best, size = points[self.choose(points)], self.session.source.size
+        # Among strongly correlated variables the graphical lasso admits most edges long before any pays.
+        is_early = best.n_edges < size / 2 and points[-1].alpha > best.alpha / 4
+        is_small = points[-1].n_edges < max(4 * size, _FEW_EDGES)
+        if is_early and is_small and self.session.problem.method.has_likelihood:
+            return False
+        if points[-1].n_edges >= 1.5 * best.n_edges + 4 * size:
             return True
         first, middle, last = points[-3:]
         return _rise_per_edge(middle, last) >= _rise_per_edge(first, middle)

@@ -12,6 +12,7 @@ from .criterion import Criterion, Point
 _FIRST_STEP, _SHORTEST_STEP, _LONGEST_STEP = 0.06, 0.02, 0.3
 _RESOLUTION = 0.025
 _SMALLEST_RATIO = 1e-4
+_WIDE_VARIANCE_RATIO = 100
 _MOST_REFINEMENTS = 4
 _MOST_STEPS_UP = 12
 # A choice with this part of max_edges is not refined towards that limit.
@@ -56,7 +57,9 @@ class Search:
     def run_from(self, largest: float) -> None:
         self._start(largest)
         if largest > 0 and self.points[0].is_solved:
-            self._descend(_SMALLEST_RATIO * largest)
+            # The graphical lasso's alpha is a covariance, so the smallest variables feel it longest.
+            is_in_units = self.criterion.session.problem.method.has_likelihood
+            self._descend(_SMALLEST_RATIO * largest / (self._variance_ratio() if is_in_units else 1))
 
     def refine(self) -> None:
         for _ in range(_MOST_REFINEMENTS):
@@ -109,6 +112,11 @@ class Search:
             return "the end of solutions, which a ridge would move"
         return "a fit that did not converge within max_iter and tol"
 
+    def _variance_ratio(self) -> float:
+        """The largest variance over the smallest, on the scale that is solved."""
+        variances = self.criterion.session.covariance.diagonal()
+        return float(variances.max() / variances.min())
+
     def _start(self, alpha: float) -> None:
         """Resamples have larger correlations than the whole data, so they may need a larger first alpha."""
         is_by_columns = self.criterion.session.problem.method.is_by_columns
@@ -124,7 +132,11 @@ class Search:
         while self.points[-1].is_solved and not self.criterion.is_past_choice(self.points):
             last = self.points[-1]
             if last.alpha <= smallest:
-                self.limit = "the smallest alpha that is tried, where the penalty hardly acts"
+                self.limit = "the smallest alpha that is tried" + (
+                    "; the variances differ widely, so give standardize=True"
+                    if self._variance_ratio() > _WIDE_VARIANCE_RATIO
+                    else ", where the penalty hardly acts"
+                )
                 return
             if self._add(last.alpha * math.exp(-step)):
                 growth = math.log((self.points[-1].n_edges + cushion) / (last.n_edges + cushion))
