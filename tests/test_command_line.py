@@ -1,5 +1,6 @@
 """The command, run in this process except where the process itself is the subject."""
 
+import importlib.metadata
 import os
 import signal
 import subprocess
@@ -202,3 +203,22 @@ class TestTheProcess:
             process.send_signal(signal.SIGINT)
             assert process.stderr.read() == "invcov: error: interrupted\n"
         assert process.returncode == 130 and os.listdir() == ["data.csv"]
+
+
+def test_the_version_of_a_checkout_that_is_not_installed(run, monkeypatch):
+    def absent(name):
+        raise importlib.metadata.PackageNotFoundError(name)
+
+    monkeypatch.setattr(importlib.metadata, "version", absent)
+    assert invcov.__version__ == "0+unknown" and run("--version").out == "invcov 0+unknown\n"
+
+
+def test_advice_about_a_covariance_names_the_flag(frame, run):
+    frame.corr().to_csv("cor.csv")
+    assert "pass it as --cov" in run("fit cor.csv --alpha 0.95").err
+    assert "--n-samples along with --cov" in run("fit cor.csv --cov", 1).err
+
+
+def test_unquoted_names_with_blanks_are_named_as_a_cause(frame, run):
+    Path("blanks.txt").write_text("Life Exp HS Grad Area\n1 2 3\n2 1 5\n4 4 1\n")
+    assert "quote names" in run("fit blanks.txt", 1).err

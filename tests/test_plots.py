@@ -127,3 +127,10 @@ def test_refusals(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match=r"invcov\[plot\]"):
         plot.matrix(small_fit())
+
+
+@pytest.mark.parametrize("name", ["network", "matrix", "path", "selection"])
+def test_another_kind_of_result_is_refused(name):
+    wrong = small_fit() if name in ("path", "selection") else SimpleNamespace(fit=small_fit())
+    with pytest.raises(TypeError, match=r"must be (a Fit|the result of invcov)"):
+        getattr(plot, name)(wrong)

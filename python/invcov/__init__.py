@@ -49,7 +49,11 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """What needs scikit-learn or other slow imports is loaded on first use."""
     if name == "__version__":
-        return importlib.import_module("importlib.metadata").version(__name__)
+        metadata = importlib.import_module("importlib.metadata")
+        try:
+            return metadata.version(__name__)
+        except metadata.PackageNotFoundError:
+            return "0+unknown"  # A checkout that is not installed.
     if name in ("datasets", "plot"):
         return importlib.import_module(f".{name}", __name__)
     if name in _ESTIMATORS:

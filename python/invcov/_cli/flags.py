@@ -63,7 +63,8 @@ def reworded(message: object) -> str:
         return flag_of(keyword) + ("" if value in (None, "True") else " " + value.strip("'"))
 
     pattern = r"(?<!\w)'[^']*'|(?<![\w/.-])(?P<keyword>\w+)(?:=(?P<value>'\w*'|\w+))?(?![\w/]|\.[a-z])"
-    return re.sub(pattern, reword, str(message))
+    # Elsewhere "cov" is the matrix, and not the flag.
+    return re.sub(r"(pass it as|along with) cov\b=?", r"\1 --cov", re.sub(pattern, reword, str(message)))
 
 
 def _penalty(parser: argparse.ArgumentParser) -> None:

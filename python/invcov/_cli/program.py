@@ -61,18 +61,11 @@ def _run(argv: Sequence[str] | None) -> Exit:
 
     arguments = parser.parse_args(argv)
     if arguments.version:
-        print(f"invcov {_version()}")
+        print(f"invcov {invcov.__version__}")
         return Exit.SUCCESS
     if "run" not in arguments:
         parser.error("give a command, such as 'fit FILE' or 'demo'")
     return Exit(arguments.run(arguments))
-
-
-def _version() -> str:
-    try:
-        return str(invcov.__version__)
-    except ImportError:
-        return "(not installed, so of unknown version)"
 
 
 def _explain(error: Exception) -> tuple[Exit, str]:

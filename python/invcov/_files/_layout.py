@@ -69,7 +69,7 @@ def find_layout(records: list[Record], delimiter: str, header: bool | None, note
     if len(names) < used or named > width:
         raise ValueError(
             f"the header has {len(names)} fields but the rows below it have {width}; "
-            "check --delimiter, or give --no-header"
+            "quote names that contain the delimiter, check --delimiter, or give --no-header"
         )
     return Layout((names + [""] * width)[:width], rows, max(used, named), width)
 

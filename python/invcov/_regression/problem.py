@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse
 
 from .. import _core
-from .._errors import CoreRefusal, Name, named_errors
+from .._errors import CoreRefusal, Name, named_errors, warn
 from .._job import Job
 from .._matrices import Array
 from .._resampling import Rows
@@ -33,6 +33,7 @@ class Problem:
                 n_bytes = 16.0 * np.prod(value.shape, dtype=float)
                 job.require_memory(n_bytes, f"a centred copy of {name}", "use fewer variables")
         (predictors, predictor_names), (responses, names) = read_columns("X", X), read_columns("Y", Y)
+        _warn_if_reordered(X, Y)
         return cls(job, options, predictors, responses, predictor_names, names)
 
     def make_solver(self, rows: Rows | slice = slice(None)) -> _core.RegressionSolver:
@@ -90,3 +91,17 @@ class Problem:
         if is_renamed or start.coef.shape != (self.X.shape[1], self.Y.shape[1]):
             raise ValueError("warm_start was fitted to other variables, or to these in another order")
         return start
+
+
+def _warn_if_reordered(X: Any, Y: Any) -> None:
+    """Users of pandas expect rows to be aligned by label."""
+    if (
+        hasattr(X, "iloc")
+        and hasattr(Y, "iloc")
+        and not X.index.equals(Y.index)
+        and set(X.index) == set(Y.index)
+    ):
+        warn(
+            "X and Y have the same row labels in different orders, but rows are matched by position; "
+            "pass Y.loc[X.index] to match them by label"
+        )

@@ -31,8 +31,15 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float]) -> Axes:
     return plt.figure(figsize=size, layout="constrained").add_subplot()
 
 
+def require(name: str, value: object, attribute: str, wanted: str) -> None:
+    """Refuse one kind of result in place of another."""
+    if not hasattr(value, attribute):
+        raise TypeError(f"{name} must be {wanted}, not {type(value).__name__}")
+
+
 def edges_of(fit: Fit) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]:
     """Return the rows, columns and partial correlations of the pairs above the diagonal."""
+    require("fit", fit, "precision", "a Fit, such as selection.fit, path[k] or estimator.result_")
     if fit.precision is None:
         raise ValueError("this fit holds only some columns, so it has no network to plot")
     upper = sp.triu(fit.partial_correlation(), k=1, format="coo")

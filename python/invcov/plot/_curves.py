@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import as_count
-from ._common import NEGATIVE, NEUTRAL, POSITIVE, axes_or_new, counted, edges_of, size_of
+from ._common import NEGATIVE, NEUTRAL, POSITIVE, axes_or_new, counted, edges_of, require, size_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,6 +36,7 @@ def path(path: Path, *, ax: Axes | None = None, max_edges: int = 300) -> Axes:
     -------
     matplotlib.axes.Axes
     """
+    require("path", path, "__iter__", "the result of invcov.path")
     fits = list(path)
     if not fits:
         raise ValueError("path has no fits to plot")
@@ -86,6 +87,7 @@ def selection(selection: Selection, *, ax: Axes | None = None) -> Axes:
     -------
     matplotlib.axes.Axes
     """
+    require("selection", selection, "scores", "the result of invcov.select, or estimator.selection_")
     alphas = np.asarray(selection.alphas, dtype=float)
     finite = np.isfinite(selection.scores)
     scores = np.where(finite, selection.scores, np.nan)
