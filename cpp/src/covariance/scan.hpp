@@ -60,7 +60,7 @@ class Collector {
   void merge(const Scan& other);
   void merge(const Collector& other) { merge(other.scan_); }
 
-  /// The result does not depend on the order of the offers.
+  /// Only among equal bounds does the result depend on the order of the offers.
   Scan finish();
 
  private:

@@ -11,7 +11,7 @@ namespace invcov::detail {
 namespace {
 
 constexpr Index kDefaultSweeps = 10000;
-constexpr double kMatricesPerComponent = 3;  // S, the dual matrix and the inverse that checks it.
+constexpr double kMatricesPerComponent = 3.5;  // S, the dual matrix in two precisions, and the inverse.
 // Smaller components are solved side by side, larger ones on all threads.
 constexpr Index kLargestSerialComponent = 250;
 

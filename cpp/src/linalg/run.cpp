@@ -35,6 +35,29 @@ int usable_threads(int) { return 1; }
 int worker_number() { return 0; }
 #endif
 
+// When other programs hold the cores, a loop's barrier can wait a whole time slice for a thread that has
+// nothing left to do, which makes short loops a hundred times slower than on one thread. So once barriers
+// cost more than the work, the calling thread works alone for a while.
+class Crowding {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  bool advises_working_alone() const { return Clock::now() < alone_until_; }
+
+  void record(Clock::duration working, Clock::duration waiting) {
+    lost_ = std::max(Clock::duration::zero(), lost_ + waiting - working);
+    if (lost_ < std::chrono::milliseconds(5)) return;
+    alone_until_ = Clock::now() + std::min<Clock::duration>(10 * lost_, std::chrono::milliseconds(300));
+    lost_ = {};
+  }
+
+ private:
+  Clock::duration lost_{};
+  Clock::time_point alone_until_{};
+};
+
+thread_local Crowding crowding;
+
 }  // namespace
 
 Run::Run(const Control& control)
@@ -50,14 +73,13 @@ Run::Run(const Control& control)
 int Run::threads() const { return inside_loop_ ? 1 : threads_; }
 
 void Run::parallel_for(Index count, const std::function<void(Index, int)>& body) {
-  if (threads() == 1 || count <= 1) {
-    for (Index task = 0; task < count; ++task) {
-      poll();
-      body(task, 0);
-    }
-    return;
+  Index first = 0;
+  for (; first < count && (threads() == 1 || count == 1 || crowding.advises_working_alone()); ++first) {
+    poll();
+    body(first, 0);
   }
-  std::atomic<Index> next_task{0};
+  if (first >= count) return;
+  std::atomic<Index> next_task{first};
   std::atomic<int> busy_workers{0};
   std::exception_ptr failure;
   const auto guarded = [&](const auto& work) {
@@ -67,10 +89,13 @@ void Run::parallel_for(Index count, const std::function<void(Index, int)>& body)
       if (!aborting_.exchange(true)) failure = std::current_exception();
     }
   };
+  const Clock::time_point start = Clock::now();
+  Clock::duration working{};
   inside_loop_ = true;
 #pragma omp parallel num_threads(threads_)
   {
     const int worker = worker_number();
+    const Clock::time_point arrival = Clock::now();
     ++busy_workers;
     guarded([&] {
       for (Index task = next_task++; task < count; task = next_task++) {
@@ -79,8 +104,12 @@ void Run::parallel_for(Index count, const std::function<void(Index, int)>& body)
       }
     });
     --busy_workers;
-    if (worker == 0) guarded([&] { wait_for(busy_workers); });
+    if (worker == 0) {
+      guarded([&] { wait_for(busy_workers); });
+      working = Clock::now() - arrival;
+    }
   }
+  crowding.record(working, Clock::now() - start - working);
   inside_loop_ = false;
   aborting_ = false;
   if (failure) std::rethrow_exception(failure);
@@ -88,10 +117,10 @@ void Run::parallel_for(Index count, const std::function<void(Index, int)>& body)
 
 // Only the calling thread can see a cancellation, so it must not sleep in OpenMP's barrier.
 void Run::wait_for(const std::atomic<int>& busy_workers) {
-  const double spin_until = elapsed() + 2e-3;
+  const double spin_until = elapsed() + 5e-4;
   while (busy_workers > 0) {
     poll();
-    if (elapsed() > spin_until) std::this_thread::sleep_for(std::chrono::microseconds(100));
+    if (elapsed() > spin_until) std::this_thread::sleep_for(std::chrono::microseconds(50));
   }
 }
 
