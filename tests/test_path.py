@@ -101,3 +101,17 @@ def test_ends_at_the_memory_limit():
 def test_refusals(options, named):
     with pytest.raises(ValueError, match=named):
         invcov.path(correlated(30, 5), **options)
+
+
+@pytest.mark.parametrize("method", ["glasso", "dtrace"])
+def test_the_automatic_grid_reaches_typical_variables_in_mixed_units(method):
+    X = correlated(200, 11)
+    X[:, :2] *= 1000
+    last = invcov.path(X, method)[-1]
+    assert_optimal(last, X)
+    assert np.count_nonzero(last.precision.diagonal(1)[2:]) >= 5
+
+
+def test_another_name_for_alpha_is_pointed_out():
+    with pytest.raises(TypeError, match="did you mean 'alpha'"):
+        invcov.glasso(correlated(20, 3), lambda_=0.1)

@@ -88,7 +88,8 @@ def path(
     n_alphas : int, optional
         The length of that grid; 30 by default.
     min_ratio : float, optional
-        Its last alpha over its first. By default ``sqrt(log p / n) / 2``, kept between 0.01 and 0.3.
+        Its last alpha over its first. By default ``sqrt(log p / n) / 2``, kept between 0.01 and 0.3,
+        and smaller if the variables have mixed units.
     max_edges : int, optional
         End before a fit with more edges. By default ``max(1000, p min(20, n / 8))`` on the automatic
         grid, and no limit for given `alphas`.

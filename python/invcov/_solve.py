@@ -64,6 +64,7 @@ def refuse_some_columns(options: Mapping[str, Any], purpose: str) -> None:
 def solve(method: str, X: Any, alpha: Any, n_edges: Any, options: Mapping[str, Any]) -> Fit:
     with checking_together(options):
         if (alpha is None) == (n_edges is None):
+            find_method(method).check(options)  # A misspelt alpha is the likelier fault.
             raise TypeError(
                 f"{method} needs either alpha or n_edges, and not both; invcov.select chooses for you"
             )

@@ -24,6 +24,8 @@ class FrobeniusSolver final : public Solver {
   }
 
  private:
+  double alpha_scale(double variance) const override { return variance; }
+
   Result minimize(Run& run, double alpha) override {
     prepare(run);
     penalty_ = penalty_at(alpha);

@@ -27,6 +27,8 @@ class GlassoSolver final : public Solver {
   double largest_alpha(Run& run) override { return largest_pair(run, form(), nullptr, &weights()); }
 
  private:
+  double alpha_scale(double variance) const override { return variance; }
+
   Result minimize(Run& run, double alpha) override {
     const std::vector<Indices> components = split(run, alpha);
     std::vector<ComponentFit> fits(components.size());

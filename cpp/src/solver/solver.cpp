@@ -82,12 +82,16 @@ std::vector<double> Solver::grid(Run& run, const PathOptions& options) {
   if (options.n_alphas < 1) throw InvalidInput("n_alphas must be at least 1");
   if (!(options.min_ratio >= 0 && options.min_ratio < 1))
     throw InvalidInput("min_ratio must lie between 0 and 1");
-  // Well below sqrt(log p / n) a penalty admits mostly noise.
-  const auto samples = static_cast<double>(covariance_.state().n_samples);
-  const double noise = samples > 0 ? std::sqrt(std::log(static_cast<double>(size())) / samples) : 0.1;
-  const double ratio = options.min_ratio > 0 ? options.min_ratio : std::clamp(noise / 2, 0.01, 0.3);
   const double largest = largest_alpha(run);
   if (largest == 0) return {0};
+  // Well below sqrt(log p / n) a penalty admits mostly noise. In mixed units the largest alpha concerns
+  // the largest variables only, so the grid must go on until it matters to a typical one.
+  const auto samples = static_cast<double>(covariance_.state().n_samples);
+  const double noise = samples > 0 ? std::sqrt(std::log(static_cast<double>(size())) / samples) : 0.1;
+  Vector variances = form().diagonal();
+  std::nth_element(variances.begin(), variances.begin() + size() / 2, variances.end());
+  const double typical = std::min(1.0, alpha_scale(variances[size() / 2]) / largest);
+  const double ratio = options.min_ratio > 0 ? options.min_ratio : typical * std::clamp(noise / 2, 0.01, 0.3);
   const auto steps = static_cast<double>(std::max<Index>(options.n_alphas - 1, 1));
   for (Index k = 0; k < options.n_alphas; ++k) {
     alphas.push_back(largest * std::pow(ratio, static_cast<double>(k) / steps));

@@ -30,6 +30,8 @@ class Solver {
 
  protected:
   virtual Result minimize(Run& run, double alpha) = 0;
+  /// The alpha that is large for a variable of this variance: 1, unless alpha has the units of S.
+  virtual double alpha_scale(double /*variance*/) const { return 1; }
   /// The variable that column k of Result::columns belongs to.
   virtual Index variable_of(Index k) const { return k; }
 

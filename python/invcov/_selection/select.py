@@ -194,8 +194,12 @@ def _warn_at_an_end(search: Search, fit: Fit) -> None:
             f"the chosen alpha={fit.alpha:.4g} is the smallest within reach: "
             f"the search ended at {search.limit}"
         )
-    elif search.index == 0 and len(points) > 1:
-        warn(f"the chosen alpha={fit.alpha:.4g} is the largest that was tried, and gives {fit.n_edges} edges")
+    elif (search.index == 0 or fit.n_edges == 0) and len(points) > 1:
+        place = "is the largest that was tried, and " if search.index == 0 else ""
+        warn(
+            f"the chosen alpha={fit.alpha:.4g} {place}gives {fit.n_edges} edges; standardise variables in "
+            "mixed units, try another criterion, or ask for a size with n_edges"
+        )
 
 
 def _standard_errors(points: list[Point], index: int) -> Array | None:
