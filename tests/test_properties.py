@@ -57,6 +57,8 @@ FOUND = [
     pytest.param("clime", 1460, "warned", id="constraints finer than the rounding of S"),
     pytest.param("clime_admm", 2463, "no solution", id="a false ray on uneven scales"),
     pytest.param("clime_admm", 2595, "no solution", id="the same on wilder scales"),
+    pytest.param("dtrace_admm", 7696, "warned", id="gradients finer than the rounding of S"),
+    pytest.param("l1l1", 7339, "warned", id="a gap finer than the rounding of b"),
     pytest.param("dtrace", 1966, "no solution", id="sweeps stuck just inside a loose tolerance"),
     pytest.param("dtrace", 2836, "no solution", id="the same with few variables"),
 ]

@@ -1,5 +1,6 @@
 #include "dtrace/admm_solver.hpp"
 
+#include "covariance/rounding.hpp"
 #include "dtrace/unbounded.hpp"
 #include "linalg/text.hpp"
 
@@ -18,7 +19,8 @@ Result DtraceAdmmSolver::minimize(Run& run, double alpha) {
   admm_->iterate(run, tol(), max_iter(), result.iterations,
                  [&](const Packed& step) { refuse_if_unbounded_along(run, step, alpha); });
   result.precision = unpack_sparse(admm_->best().estimate, size());
-  result.residual = admm_->best().residual;
+  result.residual =
+      std::max(admm_->best().residual, rounding_floor(form(), result.precision, result.precision));
   result.objective = objective(run, result.precision, alpha);
   return result;
 }

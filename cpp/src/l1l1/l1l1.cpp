@@ -43,8 +43,17 @@ L1L1Solver solve(L1L1Solver solver, const Problem& problem, Monitor& monitor) {
   throw InvalidInput("solver is not one of L1L1Solver");
 }
 
-Status status_of(const Run& run, const Monitor& monitor) {
-  if (monitor.bounds.relative_gap() <= monitor.tol) return Status::kConverged;
+// The objective is known only to the rounding of b, so no smaller gap can be proved.
+double rounding_floor(MatrixView b, double objective) {
+  double norm = 0;
+  for (Index j = 0; j < b.cols; ++j) {
+    for (Index i = 0; i < b.rows; ++i) norm += std::abs(b(i, j));
+  }
+  return objective > 0 ? std::numeric_limits<double>::epsilon() * norm / objective : 0;
+}
+
+Status status_of(const Run& run, const Monitor& monitor, double residual) {
+  if (residual <= monitor.tol) return Status::kConverged;
   if (run.out_of_time()) return Status::kTimeLimit;
   return monitor.iterations >= monitor.max_iter ? Status::kIterationLimit : Status::kStalled;
 }
@@ -68,9 +77,9 @@ L1L1Result l1l1(MatrixView a, MatrixView b, double rho, const L1L1Options& optio
   result.x.assign(x.begin(), x.end());
   result.dual.assign(y.begin(), y.end());
   result.objective = monitor.bounds.upper() * problem.y_unit * problem.b_unit;
-  result.residual = monitor.bounds.relative_gap();
+  result.residual = std::max(monitor.bounds.relative_gap(), pursuit::rounding_floor(b, result.objective));
   result.iterations = monitor.iterations;
-  result.status = status_of(run, monitor);
+  result.status = status_of(run, monitor, result.residual);
   return result;
 }
 
