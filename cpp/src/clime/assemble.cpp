@@ -1,5 +1,6 @@
 #include "clime/assemble.hpp"
 
+#include "covariance/rounding.hpp"
 #include "invcov/errors.hpp"
 #include "linalg/text.hpp"
 
@@ -25,8 +26,10 @@ void ColumnCollection::add(Index column, const ColumnSolution& solution) {
   result_.iterations = std::max(result_.iterations, solution.pivots);
 }
 
-Result ColumnCollection::finish(double alpha) {
+Result ColumnCollection::finish(const Form& form, double alpha) {
   if (!infeasible_.empty()) refuse_infeasible(alpha, std::move(infeasible_), min_alpha_, std::move(rays_));
+  result_.residual = std::max({result_.residual, rounding_floor(form, result_.columns, result_.dual),
+                               rounding_floor(form, result_.dual, result_.columns)});
   return std::move(result_);
 }
 

@@ -15,7 +15,7 @@ class ColumnCollection {
   Index nonzeros() const { return result_.columns.nonzeros() + result_.dual.nonzeros(); }
 
   /// The result without its precision matrix. Throws NoSolution if a column was infeasible.
-  Result finish(double alpha);
+  Result finish(const Form& form, double alpha);
 
  private:
   const Weights& weights_;

@@ -2,7 +2,6 @@
 #include "clime/admm/admm.hpp"
 #include "clime/assemble.hpp"
 #include "clime/refit.hpp"
-#include "covariance/rounding.hpp"
 #include "linalg/text.hpp"
 #include "solver/factories.hpp"
 
@@ -69,9 +68,7 @@ class ClimeColumns final : public Solver {
                          text("judging by its first columns, the result of CLIME at alpha = ", alpha),
                          "raise alpha, or solve fewer columns");
     }
-    Result result = collection.finish(alpha);
-    result.residual = std::max({result.residual, rounding_floor(form(), result.columns, result.dual),
-                                rounding_floor(form(), result.dual, result.columns)});
+    Result result = collection.finish(form(), alpha);
     if (all_columns_) result.precision = symmetrize_by_smaller(result.columns);
     return result;
   }

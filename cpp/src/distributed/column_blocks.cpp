@@ -1,7 +1,6 @@
 #include "distributed/column_blocks.hpp"
 
 #include "clime/assemble.hpp"
-#include "covariance/rounding.hpp"
 
 namespace invcov::detail {
 namespace {
@@ -63,10 +62,7 @@ Result ColumnBlocks::minimize(Run& run, double alpha) {
   if (alpha < 1) admm_ ? admm_->solve(run, alpha, tasks) : exact_.solve(run, alpha, tasks);
   ColumnCollection collection(size(), weights());
   for (const ColumnTask& task : tasks) collection.add(task.column, task.solution);
-  Result result = collection.finish(alpha);
-  result.residual = std::max({result.residual, rounding_floor(form(), result.columns, result.dual),
-                              rounding_floor(form(), result.dual, result.columns)});
-  return result;
+  return collection.finish(form(), alpha);
 }
 
 // The value that one process gets from a scan: the largest |S_ij| (1 / S_ii + 1 / S_jj) / 2 decides it.
